@@ -1,5 +1,6 @@
 """Settings shared by the tests and the doctests."""
 
+import gc
 import os
 
 import pytest
@@ -8,11 +9,18 @@ import pytest
 for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):
     os.environ.setdefault(variable, "1")
 
+# Some 500,000 objects come from imports, and live to the end. Sweeping them again and again is slow.
+gc.set_threshold(100_000)
+
 
 def pytest_configure():
     import matplotlib  # only now, because NumPy reads those variables as it is imported
 
     matplotlib.use("agg")
+
+
+def pytest_collection_finish():
+    gc.freeze()
 
 
 def pytest_sessionfinish(session):

@@ -77,6 +77,12 @@ class Session:
         return printed.getvalue()
 
 
+def run_untouched(lab, then):
+    """Run a lab's cells as they stand and then the code `then`, and list what each prints."""
+    session, code = Session(), [cell.source for cell in cells_of(lab) if cell.cell_type == "code"]
+    return [session.run(source, f"<cell {i}>") for i, source in enumerate([*code, then])]
+
+
 def work_through(cells, mistakes):
     """Run a lab once. At each task, check every mistake and then the solution."""
     session = Session()

@@ -2,10 +2,11 @@
 
 import math
 import random
+from functools import cache
 from itertools import combinations
 
 import numpy as np
-from scipy.optimize import linprog
+from scipy.optimize import milp
 
 from dcots_utils import Generator, Line, Network
 
@@ -46,6 +47,11 @@ def random_grid(seed):
 
 def reference_cost(net, open_lines=()):
     """The DC-OPF cost (inf if infeasible), in angles alone, with costs as epigraphs."""
+    return _reference_cost(net, frozenset(open_lines))
+
+
+@cache  # many tests, and each under four solvers, ask about the same grids
+def _reference_cost(net, open_lines):
     buses, units = list(net.loads), list(net.generators.values())
     n, k = len(buses), len(units)
     unit = np.eye(n + 2 * k)
@@ -75,9 +81,11 @@ def reference_cost(net, open_lines=()):
             slope = (c1 - c0) / (g1 - g0)
             rows.append(slope * unit[n + index] - unit[n + k + index])
             limits.append(slope * g0 - c0)
-    free = [(None, None)]
+    free = [(-math.inf, math.inf)]
     bounds = free * n + [(gen.min_output, gen.max_output) for gen in units] + free * k
-    answer = linprog(unit[n + k :].sum(axis=0), rows, limits, balance, load, bounds)
+    # With no integers, milp is linprog without its slow checks of the input.
+    system = np.vstack([*rows, balance]), [-math.inf] * len(rows) + [*load], [*limits, *load]
+    answer = milp(unit[n + k :].sum(axis=0), bounds=np.transpose(bounds), constraints=system)
     assert answer.status in (0, 2), answer.message
     return answer.fun if answer.status == 0 else math.inf
 

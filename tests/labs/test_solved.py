@@ -1,23 +1,11 @@
 """Each lab as a reader completes it: first the likely mistakes, then the solutions."""
 
-import contextlib
 import re
 
-import ipywidgets
-import matplotlib
 import pytest
 from lab_reader import MOVE_EVERY_SLIDER, cells_of, mistakes_of, task_positions, work_through
 
 from benchmarks.notebooks import LABS
-
-
-@pytest.fixture
-def empty_desk(monkeypatch, tmp_path):
-    """An empty folder, live widgets, and no style or widget shared with another test."""
-    monkeypatch.delenv("DCOTS_STATIC", raising=False)
-    ipywidgets.Widget.close_all()
-    with contextlib.chdir(tmp_path), matplotlib.rc_context():
-        yield
 
 
 # One test and not three, so that a lab runs once however the tests are shared among processes.

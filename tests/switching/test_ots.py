@@ -1,7 +1,6 @@
 import math
 import signal
 import threading
-from functools import cache
 
 import pytest
 from hypothesis import given, settings
@@ -21,12 +20,6 @@ def check_topology(net, result):
         assert reference_cost(net, set(result.open_lines) - {e}) > result.cost * (1 + 1e-10)
 
 
-@cache
-def enumerated(seed, max_open, switchable):
-    """Once for all the solvers."""
-    return enumerated_optimum(random_grid(seed), max_open, switchable)
-
-
 @settings(max_examples=60)
 @given(
     seed=st.integers(0, 10**6),
@@ -35,7 +28,7 @@ def enumerated(seed, max_open, switchable):
 )
 def test_both_methods_equal_enumeration(solver, seed, max_open, switchable):
     net = random_grid(seed)
-    optimum = enumerated(seed, max_open, switchable)
+    optimum = enumerated_optimum(net, max_open, switchable)
     for method in ("plain", "auto"):
         result = solve_ots(net, method, max_open, switchable, gap=0, solver=solver)
         if optimum == math.inf:

@@ -1,6 +1,7 @@
 """Costs that others computed: PYPOWER and enumeration (tests/inputs), and PGLib's BASELINE.md."""
 
 import csv
+from functools import cache
 from pathlib import Path
 
 import pytest
@@ -24,16 +25,19 @@ PGLIB_DC = {
 }
 
 
-@pytest.mark.parametrize("method", ["plain", "auto"])
-@pytest.mark.parametrize("row", [r for r in ROWS if r["opf_cost"]], ids=lambda row: row["file"])
-def test_sample_files(row, method, solver):
-    net = load_case(INPUTS / row["file"])
-    results = {
+@cache  # many of the files hold one grid, saved in different ways
+def results_on(net, method, solver):
+    return {
         "opf_cost": solve_opf(net, solver=solver),
         "ots_cost": solve_ots(net, method, solver=solver),
         "ots_cost_max_open_1": solve_ots(net, method, max_open=1, solver=solver),
     }
-    for column, result in results.items():
+
+
+@pytest.mark.parametrize("method", ["plain", "auto"])
+@pytest.mark.parametrize("row", [r for r in ROWS if r["opf_cost"]], ids=lambda row: row["file"])
+def test_sample_files(row, method, solver):
+    for column, result in results_on(load_case(INPUTS / row["file"]), method, solver).items():
         if row[column] == "infeasible":
             assert (result.status, result.cost, result.gap) == ("infeasible", None, None)
         else:

@@ -1,7 +1,7 @@
 """The region bound, and the proof that grows it, against enumeration."""
 
 import math
-from functools import cache, partial
+from functools import partial
 from itertools import pairwise
 
 import pytest
@@ -28,11 +28,6 @@ PROBLEMS = {
 }
 
 
-@cache
-def optimum_of(seed, max_open, switchable):
-    return enumerated_optimum(random_grid(seed), max_open, switchable)
-
-
 @pytest.fixture
 def by_regions_alone(monkeypatch):
     """Small grids take the route of large ones, a line at a time, with no help from a search."""
@@ -48,7 +43,8 @@ def by_regions_alone(monkeypatch):
 def test_bounds_rise_from_the_transport_bound_to_the_optimum(
     solver, seed, max_open, switchable, order, size
 ):
-    net, optimum = random_grid(seed), optimum_of(seed, max_open, switchable)
+    net = random_grid(seed)
+    optimum = enumerated_optimum(net, max_open, switchable)
     lines = [e for e in order if e in net.lines]
     bounds = [
         region_bound(net, region, max_open, switchable, solver, gap=0).bound
@@ -62,7 +58,8 @@ def test_bounds_rise_from_the_transport_bound_to_the_optimum(
 @settings(max_examples=20)
 @given(**PROBLEMS)
 def test_the_growing_region_is_exact(by_regions_alone, solver, seed, max_open, switchable):
-    net, optimum = random_grid(seed), optimum_of(seed, max_open, switchable)
+    net = random_grid(seed)
+    optimum = enumerated_optimum(net, max_open, switchable)
     result = solve_ots(net, "auto", max_open, switchable, gap=0, solver=solver)
     if optimum == math.inf:
         assert result.status == "infeasible"
