@@ -86,8 +86,9 @@ def test_old_import_paths(file):
         assert name not in switching.__all__ or found is getattr(switching, name)
 
 
-def test_what_was_pickled_then_works_now():
-    stored = pickle.loads((HERE / "stored.pickle").read_bytes())
+@pytest.mark.parametrize("release", ["0a06375", "6b774ad"])
+def test_what_was_pickled_then_works_now(release):
+    stored = pickle.loads((HERE / f"{release}.pickle").read_bytes())
     best, infeasible = stored["best"], stored["infeasible"]
     assert (best.status, best.open_lines, round(best.cost)) == ("optimal", (5,), 14_991)
     assert best.network.lines == load_case("case5_pjm").lines

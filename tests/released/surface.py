@@ -1,6 +1,7 @@
 """The public surface of the package as plain data, and what counts as a break of it.
 
-To record a release, check it out, and run this file with that checkout on PYTHONPATH.
+To record a release, check it out, and run this file with that checkout on PYTHONPATH and the
+commit as its argument. The new surface includes all the older ones; the pickles are all kept.
 """
 
 import dataclasses
@@ -8,11 +9,12 @@ import inspect
 import json
 import pickle
 import re
+import sys
 from importlib import import_module
 from pathlib import Path
 
 HERE = Path(__file__).parent
-PAGES = ["", ".grid", ".polyhedra", ".switching", ".display", ".display.polytopes"]
+PAGES = ["", ".grid", ".polyhedra", ".switching", ".display", ".display.polytopes", ".lab"]
 REQUIRED = "(required)"
 OPERATOR = re.compile(
     "__(add|and|bool|call|contains|eq|getitem|hash|iter|le|len|lt|mul|neg|rmul|sub)__"
@@ -127,4 +129,4 @@ def things_that_users_store():
 if __name__ == "__main__":
     lines = [f"{json.dumps(name)}: {json.dumps(entry)}" for name, entry in surface().items()]
     (HERE / "surface.json").write_text("{\n" + ",\n".join(lines) + "\n}\n")
-    (HERE / "stored.pickle").write_bytes(pickle.dumps(things_that_users_store()))
+    (HERE / f"{sys.argv[1]}.pickle").write_bytes(pickle.dumps(things_that_users_store()))
