@@ -9,7 +9,7 @@ import pytest
 for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):
     os.environ.setdefault(variable, "1")
 
-# Some 500,000 objects come from imports, and live to the end. Sweeping them again and again is slow.
+# Imports leave many objects that live to the end, and sweeping them again and again is slow.
 gc.set_threshold(100_000)
 
 

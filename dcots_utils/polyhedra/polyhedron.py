@@ -176,11 +176,11 @@ class Polyhedron:
         shadow = self.irredundant() if prune else self
         while rest := [name for name in shadow.variables if name not in names]:
             _, cheapest = min((rows_after(shadow.rows, name), name) for name in rest)
-            _, shadow = shadow._without(cheapest, prune, max_rows)
+            _, shadow = shadow._without(cheapest, prune, max_rows, is_irredundant=prune)
         return Polyhedron.parse(shadow.rows, names)
 
     def _without(
-        self, variable: str, prune: bool, max_rows: int
+        self, variable: str, prune: bool, max_rows: int, is_irredundant: bool = False
     ) -> tuple[list[Combination], Polyhedron]:
         """One elimination: its pairings, and the shadow on the other variables."""
         if (count := rows_after(self.rows, variable)) > max_rows:
@@ -193,7 +193,9 @@ class Polyhedron:
         rest = [name for name in self.variables if name != variable]
         pairs = [combine(low, up, variable, rest) for low in lower for up in upper]
         shadow = Polyhedron.parse(untouched + [pair.row for pair in pairs], rest)
-        return pairs, shadow.irredundant() if prune else shadow
+        # A point that breaks one untouched row alone has a shadow that does, so the row stays.
+        needed = len(untouched) if is_irredundant else 0
+        return pairs, shadow._pruned(needed) if prune else shadow
 
     def __contains__(self, point: Iterable[Any] | Mapping[str, Any]) -> bool:
         x = _homogeneous(one_number_each(point, self.variables, "the point"))
@@ -235,24 +237,25 @@ class Polyhedron:
 
     def irredundant(self) -> Polyhedron:
         """The same set with no redundant row. Of two rows that say the same, the first stays."""
+        return self._pruned(needed=0)
+
+    def _pruned(self, needed: int) -> Polyhedron:
+        """Without its redundant rows, none of which is among the first `needed`."""
         if self._is_empty:
             return _empty(self.variables)
         kept: dict[int, Vector] = {}
         # A first pass against the rows kept so far keeps every linear program small.
         for i, row in enumerate(self._vectors):
-            if not _implies(kept.values(), row):
+            if i < needed or not _implies(kept.values(), row):
                 kept[i] = row
-        for i in reversed(list(kept)):
+        for i in reversed(list(kept)[needed:]):
             if _implies([kept[j] for j in kept if j != i], kept[i]):
                 del kept[i]
         return Polyhedron.parse([self.rows[i] for i in kept], self.variables)
 
     def dimension(self) -> int:
         """The number of variables less that of independent hidden equations; -1 if empty."""
-        if self._is_empty:
-            return -1
-        flat = [row for row in self._vectors if _implies(self._vectors, _negated(row))]
-        return len(self.variables) - len(independent(flat))
+        return -1 if self._is_empty else len(self.variables) - len(independent(self._equations))
 
     def vertices(self) -> list[Point]:
         """The vertices, sorted. A polyhedron that contains a whole line has none."""
@@ -330,6 +333,11 @@ class Polyhedron:
     def _is_empty(self) -> bool:
         # Farkas' lemma: the rows have no solution exactly when they add up to 0 <= -1.
         return _implies(self._vectors, _negated(_true(len(self.variables))))
+
+    @cached_property
+    def _equations(self) -> list[Vector]:
+        """The rows that every point meets with equality."""
+        return [row for row in self._vectors if _implies(self._vectors, _negated(row))]
 
     @cached_property
     def _generators(self) -> tuple[list[Point], list[Point], list[Point]]:

@@ -8,8 +8,8 @@ import pytest
 
 
 def _integers(numbers):
-    scale = lcm(*(Fraction(x).denominator for x in numbers))
-    return [int(x * scale) for x in numbers]
+    scale = lcm(*(x.denominator for x in numbers))
+    return [x.numerator * (scale // x.denominator) for x in numbers]
 
 
 class Judge:

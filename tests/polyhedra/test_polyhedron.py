@@ -40,7 +40,8 @@ def redundant_rows(judge, p):
     def without(i):
         return judge.from_rows(len(p.variables), p.A[:i] + p.A[i + 1 :], p.b[:i] + p.b[i + 1 :])
 
-    return [i for i in range(len(p.A)) if without(i) == judge.convert(p)]
+    whole = judge.convert(p)
+    return [i for i in range(len(p.A)) if without(i) == whole]
 
 
 def test_the_samples_include_every_awkward_kind(judge):
