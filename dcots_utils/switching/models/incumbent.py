@@ -29,7 +29,7 @@ class Incumbent:
         self.history: list[tuple[float, float]] = []
         self.bound_history: list[tuple[float, float]] = []
         self._tidy, self._lp_seconds, self._solution = self.opened, 0.0, Outcome("unknown")
-        self.offer(self.opened, Clock(clock.remaining + 0.5))
+        self._all_closed = self.offer(self.opened, Clock(clock.remaining + 0.5))
 
     @property
     def cutoff(self) -> float:
@@ -62,7 +62,8 @@ class Incumbent:
 
     def adopt(self, other: "Incumbent") -> None:
         """Offer another's topology, without checking its idle lines a second time."""
-        self.offer(other.opened)
+        # Pricing takes about as long as it took there. Proving it infeasible can take far longer.
+        self.offer(other.opened, Clock(self.clock.remaining + 1 + 10 * other._lp_seconds))
         if other.lp is self.lp and self.opened == other._tidy:
             self._tidy = self.opened
 
@@ -74,7 +75,7 @@ class Incumbent:
 
     def close_idle_lines(self) -> None:
         """Close lines until every one still open saves something."""
-        if self.opened != self._tidy:
+        if self.opened != self._tidy and self._all_closed != "infeasible":
             self._keep_unless_dearer(frozenset())
         while self.opened != self._tidy:
             self._tidy = self.opened

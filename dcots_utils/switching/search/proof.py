@@ -16,6 +16,8 @@ from dcots_utils.switching.solvers.program import Program
 
 ROOT_NODES = 2000  # a root with all the solver's cuts takes about as long as this many nodes
 TRIAL_NODES = 1200  # regions that have not paid after this much work give way to the whole grid
+PAYING = 0.1  # the share of the transport bound's gap that the regions must close
+RISING = 0.05  # a step that closes less of the gap than this has stalled
 
 
 class Proof:
@@ -45,36 +47,45 @@ class Proof:
 
     @property
     def pays(self) -> bool:
-        """Whether the bound has closed a tenth of the gap that the transport bound leaves."""
+        """Whether the bound has closed enough of the gap that the transport bound leaves."""
         best, start = self._best, self._transport
-        return best.cost == math.inf or best.bound - start > 0.1 * (best.cost - start)
+        return best.cost == math.inf or best.bound - start > PAYING * (best.cost - start)
 
     def step(self) -> int:
         """Solve one more region, and return the work done."""
         best, bound, nodes = self._best, self._best.bound, self._best.nodes
-        self.topology, by_region = None, self.pays or self.work <= TRIAL_NODES
-        if by_region and self._finished:
-            grown = grow_region(self._lp, self.region, self._opened, self._free)
-            self.region = self._free if grown == self.region else grown
-        lines = self.region if by_region else self._free
-        # A solve that is cut short starts again later with more nodes, so in the end one finishes.
-        clock = best.working_time(0.9 if self.pays else 0.3)
-        max_nodes = max(20_000, 4 * self.work) if self.pays else max(self.work // 2, 500)
+        self.topology, lines = None, self._next_region()
+        clock, max_nodes = self._limits()
+        if not clock.remaining:  # on a large grid, even building the model takes seconds
+            return 0
         if lines == self._free:
             self.solve_whole_grid(clock, max_nodes=max_nodes, lean=False)
         else:
             self._solve_region(clock, max_nodes)
-        rose = best.bound - bound > 0.05 * (best.cost - bound)
+        rose = best.bound - bound > RISING * (best.cost - bound)
         self.stalls = 0 if rose else self.stalls + 1
-        work = best.nodes - nodes + SETUP_NODES
-        if len(lines) > LEAN_LINES:  # the solver then works harder, above all at the root
-            work = 2 * work + ROOT_NODES
+        work = _work_of(best.nodes - nodes, lines)
         self.work += work
         return work
 
     def solve_whole_grid(self, clock: Clock, **options: object) -> None:
         """The last region is the problem itself."""
         branch_and_bound(self._best, self._whole, clock, self._seed, warm=True, **options)
+
+    def _next_region(self) -> frozenset[int]:
+        """A larger region, the same one if it was cut short, or all lines if regions do not pay."""
+        if not self.pays and self.work > TRIAL_NODES:
+            return self._free
+        if self._finished:
+            grown = grow_region(self._lp, self.region, self._opened, self._free)
+            self.region = self._free if grown == self.region else grown
+        return self.region
+
+    def _limits(self) -> tuple[Clock, int]:
+        """Time and nodes for one solve. The nodes keep growing, so in the end one finishes."""
+        if self.pays:
+            return self._best.working_time(0.9), max(4 * self.work, 20_000)
+        return self._best.working_time(0.3), max(self.work // 2, 500)
 
     def _solve_region(self, clock: Clock, max_nodes: int) -> None:
         best, cutoff = self._best, None
@@ -121,3 +132,9 @@ class Proof:
         net, clock = self._best.lp.net, self._best.working_time(0.1)
         big_m = tightest_big_ms(net, self._max_open, self._free, clock)
         return Program(ots_model(net, big_m, self._max_open, self._free), self._best.lp.solver)
+
+
+def _work_of(nodes: int, region: frozenset[int]) -> int:
+    """On a large region the solver works harder at each node, and above all at the root."""
+    work = nodes + SETUP_NODES
+    return work if len(region) <= LEAN_LINES else 2 * work + ROOT_NODES

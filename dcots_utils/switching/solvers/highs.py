@@ -15,8 +15,16 @@ _Status = highspy.HighsModelStatus
 _STOPPED = (_Status.kTimeLimit, _Status.kInterrupt, _Status.kSolutionLimit)
 _UNBOUNDED = (_Status.kUnbounded, _Status.kUnboundedOrInfeasible)
 # Simplex now and then fails on a badly scaled LP; another method, or no presolve, usually works.
-_ROUTES = [("choose", "choose"), ("ipm", "choose"), ("simplex", "off"), ("ipm", "off")]
+_USUAL = {"solver": "choose", "presolve": "choose", "simplex_strategy": 1}  # dual simplex
+_ROUTES: list[dict[str, Any]] = [
+    _USUAL,
+    _USUAL | {"solver": "ipm"},
+    _USUAL | {"simplex_strategy": 4},  # primal simplex
+    _USUAL | {"solver": "simplex", "presolve": "off"},
+    _USUAL | {"solver": "ipm", "presolve": "off"},
+]
 _QUICK = 2000  # an LP with fewer entries than this ends before anyone could interrupt it
+_LARGE = 10_000  # rows, or changed bounds
 
 # With a good solution in hand, many cheap nodes serve DC-OTS better than heuristics and cuts.
 _LEAN: dict[str, Any] = {
@@ -56,10 +64,13 @@ class WarmLP:
         """
         self._update(problem)
         highs, verdicts = self._highs, []
-        for method, presolve in _ROUTES[:1] * self._warm + _ROUTES:
+        if self._warm and len(problem.row_low) > _LARGE:
+            # Use Devex pricing: HiGHS would set up steepest edge without a look at the clock.
+            _set(highs, simplex_dual_edge_weight_strategy=1)
+        for route in _ROUTES[:1] * self._warm + _ROUTES:
             # For an LP, HiGHS counts the time of all earlier runs against the limit.
             seconds = highs.getRunTime() + clock.remaining
-            _set(highs, solver=method, presolve=presolve, time_limit=seconds)
+            _set(highs, time_limit=seconds, **route)
             quick = problem.matrix.nnz < _QUICK
             status = _run(highs, clock, [] if quick else ["cbSimplexInterrupt", "cbIpmInterrupt"])
             was_warm, self._warm = self._warm, True
@@ -84,14 +95,14 @@ class WarmLP:
 
     def _update(self, new: Problem) -> None:
         highs, old, rows = self._highs, self._held, len(self._held.row_low)
-        if len(new.cost) != len(old.cost):
+        moved = (new.row_low[:rows] != old.row_low) | (new.row_high[:rows] != old.row_high)
+        if len(new.cost) != len(old.cost) or moved.sum() > _LARGE:  # the basis is then no help
             self._highs, self._warm = _loaded(new), False
         else:
             if len(new.row_low) > rows:
                 _add_rows(highs, new, first=rows)
             for j in np.flatnonzero((new.low != old.low) | (new.high != old.high)).tolist():
                 highs.changeColBounds(j, new.low[j], new.high[j])
-            moved = (new.row_low[:rows] != old.row_low) | (new.row_high[:rows] != old.row_high)
             for i in np.flatnonzero(moved).tolist():
                 highs.changeRowBounds(i, new.row_low[i], new.row_high[i])
         self._held = _copy(new)
