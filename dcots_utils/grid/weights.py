@@ -8,6 +8,8 @@ import networkx as nx
 from dcots_utils.grid.errors import CaseError
 from dcots_utils.grid.network import Network, check_network
 
+UNLIMITED = 1e7  # MW; a rating this high is a file's way of writing "no limit"
+
 
 def line_weights(net: Network) -> dict[int, float]:
     """The largest angle difference across each closed line, in radians.
@@ -57,7 +59,7 @@ def finite_flow_limits(net: Network) -> dict[int, tuple[float, float]]:
 
     Flow runs downhill in angle, so it cannot circle, and no line carries more than the total
     injection. A phase shifter or a negative reactance can drive a circular flow within its
-    block; we count each as one more injection there.
+    block; we count each as one more injection there. A rating such as 1e9 MW counts as none.
 
     Raises
     ------
@@ -66,7 +68,7 @@ def finite_flow_limits(net: Network) -> dict[int, tuple[float, float]]:
     """
     check_network(net)
     limits = {e: net.flow_limits(e) for e in net.lines}
-    unrated = {e for e, (low, high) in limits.items() if high - low == math.inf}
+    unrated = {e for e, (low, high) in limits.items() if max(-low, high) >= UNLIMITED}
     if not unrated:
         return limits
     total = _total_injection(net)
@@ -74,14 +76,20 @@ def finite_flow_limits(net: Network) -> dict[int, tuple[float, float]]:
         drivers = {e: _driven_flow(net, e) for e in block if len(block) > 1}
         for e in unrated.intersection(block):
             capacity = total + sum(drivers.values()) + drivers.get(e, 0.0)
-            if capacity == math.inf:
+            low, high = limits[e] = max(limits[e][0], -capacity), min(limits[e][1], capacity)
+            if high - low == math.inf:
                 culprit = next((d for d, flow in drivers.items() if flow == math.inf), e)
                 raise CaseError(
                     f"no big-M can be derived, as nothing bounds the flow on line {culprit}. "
                     f"Give it a rating: net.with_line({culprit}, rating=...)"
                 )
-            limits[e] = max(limits[e][0], -capacity), min(limits[e][1], capacity)
     return limits
+
+
+def relaxed_flow_limits(net: Network, line: int) -> tuple[float, float]:
+    """The flow limits of a line that may be open: even an angle limit must then allow no flow."""
+    low, high = net.flow_limits(line)
+    return min(low, 0), max(high, 0)
 
 
 def blocks(net: Network) -> list[list[int]]:

@@ -8,6 +8,7 @@ import networkx as nx
 import pyomo.environ as pyo
 
 from dcots_utils.grid import Generator, Network
+from dcots_utils.grid.weights import relaxed_flow_limits
 from dcots_utils.switching.models.formulations import add_ohm, dispatch_model
 from dcots_utils.switching.solvers.program import solve_model
 
@@ -100,8 +101,7 @@ def _nearest(net: Network, ohm: bool, overload: bool) -> _Nearest | None:
     model.under = pyo.Var(model.lines, bounds=(0, None if overload else 0))
     model.limit = pyo.Constraint(model.lines)
     for e in net.lines:
-        low, high = net.flow_limits(e)
-        low, high = (low, high) if ohm else (min(low, 0), max(high, 0))
+        low, high = net.flow_limits(e) if ohm else relaxed_flow_limits(net, e)
         if (low, high) != (-math.inf, math.inf):
             model.limit[e] = (low, model.flow[e] - model.over[e] + model.under[e], high)
     model.cost.expr += sum(model.over.values()) + sum(model.under.values())

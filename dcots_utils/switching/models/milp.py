@@ -24,8 +24,9 @@ def solve_ots_model(
 ) -> Result:
     """Solve an `ots_model` that has other big-Ms or added cuts, and report as `solve_ots` does.
 
-    The bound is true only if those are valid. The topology is priced, and its idle lines closed,
-    by a plain DC-OPF, so give a model with constraints of your own to `solve_model` instead.
+    The bound is true only if those are valid, and with a big-M of 1e8 or more the solver's
+    is not used. The topology is priced, and its idle lines closed, by a plain DC-OPF, so give a
+    model with constraints of your own to `solve_model` instead.
 
     Examples
     --------
@@ -58,14 +59,17 @@ def branch_and_bound(
         priced = False
         if outcome.objective is not None:
             priced = best.offer(opened := open_lines_of(program, outcome)) != "unknown"
-        best.raise_bound(bound_of(outcome))
-        if outcome.status != "optimal" or best.proved or not priced or not best.lp.net.lines:
+        best.raise_bound(bound_of(program, outcome))
+        solved = outcome.status == "optimal" and program.is_well_scaled
+        if best.proved or not (solved and priced and best.lp.net.lines):
             return
         _exclude(program, opened)
 
 
-def bound_of(outcome: Outcome) -> float:
+def bound_of(program: Program, outcome: Outcome) -> float:
     """What a minimization proved: inf if it is infeasible, and -inf if nothing."""
+    if not program.is_well_scaled:
+        return -math.inf
     if outcome.bound is not None:
         return outcome.bound
     return math.inf if outcome.status == "infeasible" else -math.inf

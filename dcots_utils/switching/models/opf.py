@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dcots_utils.grid import Network
+from dcots_utils.grid.weights import relaxed_flow_limits
 from dcots_utils.switching.models.costs import price_mismatch, with_finer_costs
 from dcots_utils.switching.models.formulations import opf_model
 from dcots_utils.switching.models.result import Result
@@ -124,10 +125,10 @@ class TopologyLP:
         It is infinite if even then the load cannot be served.
         """
         free = self.net.switchable_ids(switchable)
-        for e in free | self._opened:
-            low, high = self.net.flow_limits(e)
-            limits = (min(low, 0), max(high, 0)) if e in free else (low, high)
-            self._set(e, *limits, ohm=e not in free)
+        for e in self._opened - free:
+            self._set(e, *self.net.flow_limits(e), ohm=True)
+        for e in free:
+            self._set(e, *relaxed_flow_limits(self.net, e), ohm=False)
         self._opened, self._last = frozenset(), Outcome("unknown")
         outcome = self._program.solve(clock)
         for e in free:

@@ -7,10 +7,11 @@ from typing import NamedTuple
 
 import pyomo.environ as pyo
 
-from dcots_utils.grid import CaseError, Network, finite_flow_limits, line_weights, short_cycles
+from dcots_utils.grid import CaseError, Generator, Network, line_weights, short_cycles
 from dcots_utils.grid.cycles import lightest_cycles
 from dcots_utils.grid.errors import whole_number
 from dcots_utils.grid.network import check_network
+from dcots_utils.grid.weights import UNLIMITED, finite_flow_limits, relaxed_flow_limits
 from dcots_utils.switching.cuts.inequalities import CycleCut
 from dcots_utils.switching.models.formulations import (
     add_budget,
@@ -53,7 +54,8 @@ def region_model(
     big_m = tightest_big_ms(kept, max_open, region)
 
     model = dispatch_model(net)
-    add_relaxed_lines(model, net, free - region)
+    for e in free - region:
+        model.flow[e].bounds = relaxed_flow_limits(net, e)
     add_switches(model, kept, region, big_m)
     if max_open is not None and region:
         add_budget(model, whole_number(max_open, "max_open"))
@@ -64,16 +66,11 @@ def kept_grid(net: Network, relaxed: Iterable[int]) -> Network:
     """The lines that keep Ohm's law. An unrated one takes its capacity from the whole grid."""
     lines = dict(net.without_lines(relaxed).lines)
     for e, (low, high) in finite_flow_limits(net).items():
-        if e in lines and lines[e].rating == math.inf:
+        if e in lines and lines[e].rating >= UNLIMITED:
             lines[e] = replace(lines[e], rating=max(-low, high, 1e-9))
-    return Network(net.loads, lines, net.generators, net.base_mva)
-
-
-def add_relaxed_lines(model: pyo.ConcreteModel, net: Network, relaxed: Iterable[int]) -> None:
-    """-rating <= f <= rating. The line may be open, so even an angle limit must allow f = 0."""
-    for e in relaxed:
-        low, high = net.flow_limits(e)
-        model.flow[e].bounds = min(low, 0), max(high, 0)
+    # Relaxed lines can bring any power here, so no capacity may be derived from this grid alone.
+    outside = Generator(net.buses[0], math.inf, min_output=-math.inf)
+    return Network(net.loads, lines, [outside], net.base_mva)
 
 
 def add_switches(
@@ -160,7 +157,7 @@ def region_bound(
     )
     opened = None if outcome.objective is None else _needed_openings(program, outcome, clock)
     finished = outcome.status in ("optimal", "infeasible")
-    return RegionBound(bound_of(outcome), opened, finished, outcome.nodes)
+    return RegionBound(bound_of(program, outcome), opened, finished, outcome.nodes)
 
 
 def _needed_openings(program: Program, outcome: Outcome, clock: Clock) -> frozenset[int]:

@@ -5,6 +5,7 @@ import re
 import signal
 import subprocess
 import tempfile
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
@@ -17,23 +18,39 @@ _INFEASIBLE = re.compile(r"HAS NO (PRIMAL |INTEGER )?FEASIBLE SOLUTION")
 _UNBOUNDED = re.compile(r"HAS UNBOUNDED|HAS NO DUAL FEASIBLE")
 _ROOT = re.compile(r"obj = +(\S+) inf = .*\nOPTIMAL LP SOLUTION FOUND")
 _PROGRESS = re.compile(r"^\+ *\d+: .*>= +(\S+|tree is empty) .*\((\d+); (\d+)\)$", re.MULTILINE)
+_FAR = 1e9
 _GRACE = 0.7  # seconds that glpsol may overrun before it is stopped
+_ROUTES = ["--dual", "--primal", "--xcheck"]  # where one fails, the next usually works
+# Its presolvers overlook differences below 0.001. That gives wrong optima, and endless runs.
+_NO_PRESOLVE = ["--nopresol", "--nointopt"]
 
 
 def solve(problem: Problem, request: Request) -> Outcome:
-    """Solve from scratch."""
+    """Solve from scratch, and at first without the limits that are too far off to matter.
+
+    GLPK measures each value from one of its limits, so a limit of 1e15 swamps a value of 100.
+    """
+    if (near := problem.without_limits_beyond(_FAR)) is not problem:
+        with suppress(NoFiniteOptimum):
+            outcome = _solve(near, request)
+            if outcome.objective is None or problem.is_solved_by(outcome.values):
+                return outcome
+    return _solve(problem, request)
+
+
+def _solve(problem: Problem, request: Request) -> Outcome:
     is_milp, clock = bool(problem.integer.any()), request.clock
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         (folder / "problem").write_text(_problem_text(problem))
-        routes = [["--dual"], ["--nopresol"], ["--xcheck"]]
-        for options in [_milp_options(folder, problem, request)] if is_milp else routes:
-            log, stopped = _run(folder, options, clock)
+        options = _NO_PRESOLVE + (_milp_options(folder, problem, request) if is_milp else [])
+        for route in _ROUTES:
+            log, stopped = _run(folder, [*options, route], clock)
             outcome = _read(folder, log, is_milp)
-            if outcome.status != "unknown" or not clock.remaining:
+            if outcome.status in ("optimal", "infeasible") or stopped:
+                return outcome
+            if outcome.status == "feasible":
                 break
-    if outcome.status in ("optimal", "infeasible") or stopped or "TIME LIMIT EXCEEDED" in log:
-        return outcome
     return replace(outcome, error="GLPK ended with: " + " ".join(log.splitlines()[-6:]))
 
 
@@ -47,13 +64,12 @@ def _milp_options(folder: Path, problem: Problem, request: Request) -> list[str]
         start, gap = Outcome("feasible", worse, values=np.zeros(len(problem.cost))), 0
     if start is not None:
         (folder / "start").write_text(_solution_text(start, len(problem.row_low)))
-        # With its presolver on, GLPK garbles a start that it fails to improve.
-        options += ["--use", "start", "--nointopt"]
+        options += ["--use", "start"]
     return [*options, "--mipgap", str(gap)]
 
 
 def _run(folder: Path, options: list[str], clock: Clock) -> tuple[str, bool]:
-    """The log, and whether glpsol was stopped from outside."""
+    """The log, and whether the time limit or the user stopped glpsol."""
     if (seconds := clock.remaining) < 1e6:
         options = [*options, "--tmlim", str(max(int(seconds + 0.2), 1))]  # whole seconds only
     deadline = Clock(seconds + _GRACE)
@@ -65,7 +81,8 @@ def _run(folder: Path, options: list[str], clock: Clock) -> tuple[str, bool]:
             while deadline.remaining and not clock.interrupted:
                 try:
                     log = process.communicate(timeout=0.05)[0]
-                    return log, clock.interrupted or process.returncode == -signal.SIGINT
+                    by_user = clock.interrupted or process.returncode == -signal.SIGINT
+                    return log, by_user or "TIME LIMIT EXCEEDED" in log
                 except subprocess.TimeoutExpired:
                     continue
         finally:

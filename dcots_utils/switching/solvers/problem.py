@@ -2,7 +2,8 @@
 
 import math
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -42,10 +43,12 @@ class Matrix:
     def nnz(self) -> int:
         return len(self.data)
 
+    @property
+    def row_of_entry(self) -> np.ndarray:
+        return np.arange(len(self.indptr) - 1).repeat(np.diff(self.indptr))
+
     def __matmul__(self, x: np.ndarray) -> np.ndarray:
-        sizes = np.diff(self.indptr)
-        rows = np.arange(len(sizes)).repeat(sizes)
-        return np.bincount(rows, self.data * x[self.indices], len(sizes))
+        return np.bincount(self.row_of_entry, self.data * x[self.indices], len(self.indptr) - 1)
 
 
 @dataclass(frozen=True)
@@ -67,6 +70,23 @@ class Problem:
         starts = self.matrix.indptr.tolist()
         return [entries[first:last] for first, last in zip(starts, starts[1:], strict=False)]
 
+    def without_limits_beyond(self, size: float) -> "Problem":
+        """A relaxation, or this very problem if it has no such limit."""
+        changes: dict[str, Any] = {}
+        for name, sign in [("low", -1), ("row_low", -1), ("high", 1), ("row_high", 1)]:
+            limits = getattr(self, name)
+            if (far := np.isfinite(limits) & (sign * limits > size)).any():
+                changes[name] = np.where(far, sign * np.inf, limits)
+        return replace(self, **changes) if changes else self
+
+    def big_ms(self) -> np.ndarray:
+        """By row: its largest coefficient on an integer, over its largest on a real. Else 0."""
+        matrix, largest = self.matrix, np.zeros((2, len(self.row_low)))
+        kinds = self.integer[matrix.indices].astype(int)
+        np.maximum.at(largest, (kinds, matrix.row_of_entry), abs(matrix.data))
+        on_real, on_integer = largest
+        return on_integer / np.where(on_real, on_real, np.inf)
+
     def is_solved_by(self, x: np.ndarray) -> bool:
         """Whether x meets every bound, row and integrality, within a solver's tolerance."""
         if len(x) != len(self.cost) or (abs(x - x.round())[self.integer] > 1e-5).any():
@@ -81,7 +101,7 @@ class Problem:
         With r = matrix @ x, any solution has (y @ matrix) @ x - y @ r = 0. So there is none if
         the limits on x and r keep that sum away from 0.
         """
-        terms = self.matrix.data * y.repeat(np.diff(self.matrix.indptr))
+        terms = self.matrix.data * y[self.matrix.row_of_entry]
         by_column = np.bincount(self.matrix.indices, terms, len(self.cost))  # y @ matrix
         weights, (low, high) = np.concatenate([by_column, -y]), self._limits()
         real = abs(weights) > 1e-11 * abs(weights).max()

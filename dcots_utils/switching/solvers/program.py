@@ -59,7 +59,8 @@ def solve_model(
     """Solve any linear Pyomo model, and leave the solution in its variables.
 
     With `relax`, integer variables may be fractional. If the model has a ``dual`` suffix, a
-    linear program's duals are stored there. GLPK takes no `seed`.
+    linear program's duals are stored there. GLPK takes no `seed`. A big-M of 1e8 or more
+    gives a warning, since the solver's verdict may then be false.
 
     Raises
     ------
@@ -104,6 +105,11 @@ class Program:
         file = {"highs": highs, "glpk": glpk}.get(self.solver)
         self._solve = (file or import_module(f"{__package__}.{self.solver}")).solve
         self._warm: highs.WarmLP | None = None
+
+    @property
+    def is_well_scaled(self) -> bool:
+        """False if a big-M is 1e8 or more, which also gives a warning. Trust no proof then."""
+        return self._reading.is_well_scaled
 
     def columns(self, variables: Iterable[Any]) -> np.ndarray:
         """Where these variables stand in an outcome's `values`."""

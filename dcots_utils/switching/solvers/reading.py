@@ -1,6 +1,7 @@
 """Reading a Pyomo model as a matrix. What a matrix cannot say is refused, never left out."""
 
 import math
+import warnings
 from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
@@ -13,6 +14,7 @@ from pyomo.repn import generate_standard_repn
 from dcots_utils.switching.solvers.problem import Matrix, Problem
 
 _SMALLEST, _LARGEST, _INFINITE = 1e-9, 1e15, 1e20  # HiGHS's limits, so that all solvers agree
+_HUGE_M = 1e8  # with ten times this, solvers have "proved" wrong optima on grids of five buses
 _READ = (pyo.Block, pyo.Constraint, pyo.Objective, pyo.Var)
 _DATA = (pyo.Set, pyo.SetOf, pyo.RangeSet, pyo.Param, pyo.Expression, pyo.Suffix, pyo.BooleanVar)
 _HARMLESS = (*_READ, *_DATA, pyo.BuildAction, pyo.BuildCheck)
@@ -49,6 +51,7 @@ class Reading:
         self.problem = Problem(none, self.sign * constant, none, none, none > 0, empty, none, none)
         self.add(model.component_data_objects(pyo.Constraint, active=True))
         self.problem.cost[columns] = self.sign * np.array(costs)
+        self.is_well_scaled = self._check_big_ms()
 
     def add(self, constraints: Iterable[Any]) -> None:
         """Append these rows, and a column for each variable that has none yet."""
@@ -82,6 +85,18 @@ class Reading:
             row_low=np.append(old.row_low, row_low),
             row_high=np.append(old.row_high, row_high),
         )
+
+    def _check_big_ms(self) -> bool:
+        big_ms = self.problem.big_ms()
+        if big_ms.max(initial=0) < _HUGE_M:
+            return True
+        warnings.warn(
+            f"{list(self.row)[big_ms.argmax()].name} has a big-M of {big_ms.max():.3g}. From "
+            f"{_HUGE_M:g} on, rounding can make a solver's proofs false; use a smaller one",
+            RuntimeWarning,
+            stacklevel=4,
+        )
+        return False
 
     def _linear(self, owner: Any, expression: Any) -> tuple[list[int], list[float], float]:
         terms = generate_standard_repn(expression, quadratic=False)
