@@ -2,6 +2,7 @@
 
 import gc
 import os
+import sys
 
 import pytest
 
@@ -11,6 +12,8 @@ for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):
 
 # Imports leave many objects that live to the end, and sweeping them again and again is slow.
 gc.set_threshold(100_000)
+# jsonschema can do without this parser of web addresses, which takes seconds to import.
+sys.modules.setdefault("rfc3987_syntax", None)
 
 
 def pytest_configure():

@@ -1,11 +1,9 @@
 """A throwaway nbgrader course, and the student versions that it generates."""
 
 import logging
-import os
-import shutil
-import sysconfig
+import sqlite3
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from functools import cache
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -56,10 +54,11 @@ def save(notebook: nbformat.NotebookNode, path: Path) -> None:
 
 @cache
 def _empty_gradebook() -> bytes:
-    """Made once and copied, because nbgrader starts the slow program alembic for each new one."""
-    if not shutil.which("alembic"):  # as when the environment has not been activated
-        os.environ["PATH"] = os.pathsep.join([*os.get_exec_path(), sysconfig.get_path("scripts")])
+    """Made once and copied, because its many tables are slow to create."""
     with TemporaryDirectory() as folder:
         path = Path(folder, "gradebook.db")
+        # Given no table at all, nbgrader starts the slow program alembic to prepare for upgrades.
+        with closing(sqlite3.connect(path)) as database:
+            database.execute("CREATE TABLE throwaway (unused)")
         Gradebook(f"sqlite:///{path}").close()
         return path.read_bytes()

@@ -5,6 +5,8 @@ from dcots_utils.display import switchboard
 
 
 def test_each_click_solves_again(solver, monkeypatch):
+    # Only the pictures' alt text is read here, and painting them takes most of the time.
+    monkeypatch.setattr("matplotlib.figure.Figure.savefig", lambda *_, **__: None)
     monkeypatch.delenv("DCOTS_STATIC", raising=False)
     row, view = switchboard(load_case("triangle"), solver=solver).children
     assert "2,700.00" in view.value

@@ -3,7 +3,7 @@ import signal
 import threading
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import given, seed, settings
 from hypothesis import strategies as st
 from oracles import enumerated_optimum, random_grid, reference_cost
 
@@ -20,14 +20,14 @@ def check_topology(net, result):
         assert reference_cost(net, set(result.open_lines) - {e}) > result.cost * (1 + 1e-10)
 
 
+@seed(0)  # the same grids for each solver
 @settings(max_examples=60)
 @given(
-    seed=st.integers(0, 10**6),
+    net=st.integers(0, 10**6).map(random_grid),
     max_open=st.sampled_from([None, None, 0, 1, 2]),
     switchable=st.none() | st.frozensets(st.integers(1, 4)),
 )
-def test_both_methods_equal_enumeration(solver, seed, max_open, switchable):
-    net = random_grid(seed)
+def test_both_methods_equal_enumeration(solver, net, max_open, switchable):
     optimum = enumerated_optimum(net, max_open, switchable)
     for method in ("plain", "auto"):
         result = solve_ots(net, method, max_open, switchable, gap=0, solver=solver)
@@ -44,9 +44,9 @@ def test_both_methods_equal_enumeration(solver, seed, max_open, switchable):
 @METHODS
 def test_a_time_limit_gives_a_topology_and_a_true_bound(method, solver):
     net = load_case("case118_blumsack", "reactance")
-    for seconds in (1, 2, 4, 8, 16):  # on a busy machine, even the root LP takes a while
+    for seconds in (0.5, 2, 8):  # on a busy machine, even the first LP takes a while
         result = solve_ots(net, method, time_limit=seconds, solver=solver, progress=False)
-        if result.bound is not None:
+        if result.cost is not None:
             break
     assert result.status == "feasible"
     assert result.bound <= 1550.45 and 1550.45 * (1 - 1e-4) <= result.cost <= 2075.72

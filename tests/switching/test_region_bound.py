@@ -5,7 +5,7 @@ from functools import partial
 from itertools import pairwise
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import given, seed, settings
 from hypothesis import strategies as st
 from oracles import enumerated_optimum, random_grid, reference_cost
 
@@ -22,7 +22,7 @@ from dcots_utils.switching.models.incumbent import Incumbent
 from dcots_utils.switching.search import auto, proof, regions
 
 PROBLEMS = {
-    "seed": st.integers(0, 10**6),
+    "net": st.integers(0, 10**6).map(random_grid),
     "max_open": st.sampled_from([None, None, 1, 2]),
     "switchable": st.none() | st.frozensets(st.integers(1, 4), min_size=2),
 }
@@ -38,12 +38,12 @@ def by_regions_alone(monkeypatch):
     monkeypatch.setattr(proof, "grow_region", partial(grow_region, count=1))
 
 
+@seed(0)  # the same grids for each solver
 @settings(max_examples=20)
 @given(**PROBLEMS, order=st.permutations(range(1, 9)), size=st.integers(1, 6))
 def test_bounds_rise_from_the_transport_bound_to_the_optimum(
-    solver, seed, max_open, switchable, order, size
+    solver, net, max_open, switchable, order, size
 ):
-    net = random_grid(seed)
     optimum = enumerated_optimum(net, max_open, switchable)
     lines = [e for e in order if e in net.lines]
     bounds = [
@@ -55,10 +55,10 @@ def test_bounds_rise_from_the_transport_bound_to_the_optimum(
     assert bounds[2] == pytest.approx(optimum, rel=1e-5)
 
 
+@seed(0)  # the same grids for each solver
 @settings(max_examples=20)
 @given(**PROBLEMS)
-def test_the_growing_region_is_exact(by_regions_alone, solver, seed, max_open, switchable):
-    net = random_grid(seed)
+def test_the_growing_region_is_exact(by_regions_alone, solver, net, max_open, switchable):
     optimum = enumerated_optimum(net, max_open, switchable)
     result = solve_ots(net, "auto", max_open, switchable, gap=0, solver=solver)
     if optimum == math.inf:
