@@ -13,6 +13,7 @@ from dcots_utils.switching.solvers.problem import NoFiniteOptimum, Problem, Requ
 _SOLVED = ("optimal", "gaplimit")
 _STOPPED = ("timelimit", "totalnodelimit", "userinterrupt")
 _SLICE = 0.5  # seconds of simplex between looks at the clock
+_FEW = 16  # integers; with so few, SCIP's cuts can take seconds and its whole tree a moment
 
 
 def solve(problem: Problem, request: Request) -> Outcome:
@@ -54,6 +55,8 @@ def _solve_lp(problem: Problem, clock: Clock) -> Outcome:
 
 def _solve_milp(problem: Problem, request: Request) -> Outcome:
     model, x = _loaded(problem)
+    if problem.integer.sum() <= _FEW:
+        model.setSeparating(SCIP_PARAMSETTING.OFF)
     _configure(model, request)
     if request.start is not None:
         start = model.createSol()
