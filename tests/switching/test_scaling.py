@@ -45,6 +45,22 @@ def test_with_an_absurd_m_nothing_is_proved(big_m, solve, solver):
     assert result.cost == pytest.approx(reference_cost(net, result.open_lines))
 
 
+def with_reactances_times(factor, net):
+    lines = {e: Line(*k.ends, factor * k.reactance, k.rating) for e, k in net.lines.items()}
+    return Network(net.loads, lines, net.generators, net.base_mva)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_only_the_ratios_of_reactances_matter(seed, solver):
+    usual, tiny = (with_reactances_times(factor, random_grid(seed)) for factor in (1, 1e-4))
+    assert TopologyLP(tiny, solver).cost(frozenset()) == pytest.approx(reference_cost(usual))
+
+
+def test_a_reactance_that_solvers_take_for_zero_is_named():
+    with pytest.warns(RuntimeWarning, match=r"ohm\[1\] has a coefficient of 1e-10"):
+        solve_opf(with_reactances_times(1e-7, load_case("triangle")))
+
+
 @pytest.mark.filterwarnings("error")
 def test_large_numbers_that_are_no_big_m_give_no_warning():
     model = pyo.ConcreteModel()

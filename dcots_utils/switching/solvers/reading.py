@@ -14,6 +14,7 @@ from pyomo.repn import generate_standard_repn
 from dcots_utils.switching.solvers.problem import Matrix, Problem
 
 _SMALLEST, _LARGEST, _INFINITE = 1e-9, 1e15, 1e20  # HiGHS's limits, so that all solvers agree
+_NOISE = 1e-13  # a coefficient below this is a rounding error, and no loss
 _HUGE_M = 1e8  # with ten times this, solvers have "proved" wrong optima on grids of five buses
 _READ = (pyo.Block, pyo.Constraint, pyo.Objective, pyo.Var)
 _DATA = (pyo.Set, pyo.SetOf, pyo.RangeSet, pyo.Param, pyo.Expression, pyo.Suffix, pyo.BooleanVar)
@@ -56,16 +57,19 @@ class Reading:
     def add(self, constraints: Iterable[Any]) -> None:
         """Append these rows, and a column for each variable that has none yet."""
         old, constraints = self.problem, list(constraints)
-        starts, columns, values, limits = [], [], [], []
+        starts, columns, values, limits, lost = [], [], [], [], []
         for constraint in constraints:
             low, body, high = constraint.to_bounded_expression(evaluate_bounds=True)
             indices, coefficients, constant = self._linear(constraint, body)
             if 0 < max(map(abs, coefficients), default=0) <= _SMALLEST:
                 raise ValueError(f"{constraint.name} holds only numbers below 1e-9; rescale it")
+            lost += [(constraint, a) for a in coefficients if _NOISE < abs(a) <= _SMALLEST]
             limits.append(_interval(constraint, low, high, constant))
             columns += [j for j, a in zip(indices, coefficients, strict=True) if abs(a) > _SMALLEST]
             values += [a for a in coefficients if abs(a) > _SMALLEST]
             starts.append(old.matrix.nnz + len(columns))
+        for constraint, a in lost[:1]:
+            _warn(f"{constraint.name} has a coefficient of {a:.3g}, which solvers take for zero")
         fresh = [_domain(variable) for variable in list(self.column)[len(old.cost) :]]
         low, high, integer = np.reshape(fresh, (-1, 3)).T
         row_low, row_high = np.reshape(limits, (-1, 2)).T
@@ -90,12 +94,8 @@ class Reading:
         big_ms = self.problem.big_ms()
         if big_ms.max(initial=0) < _HUGE_M:
             return True
-        warnings.warn(
-            f"{list(self.row)[big_ms.argmax()].name} has a big-M of {big_ms.max():.3g}. From "
-            f"{_HUGE_M:g} on, rounding can make a solver's proofs false; use a smaller one",
-            RuntimeWarning,
-            stacklevel=4,
-        )
+        row = list(self.row)[big_ms.argmax()]
+        _warn(f"{row.name} has a big-M of {big_ms.max():.3g}, so a solver's proofs may be false")
         return False
 
     def _linear(self, owner: Any, expression: Any) -> tuple[list[int], list[float], float]:
@@ -118,6 +118,10 @@ class Reading:
                 )
             column = self.column[variable] = len(self.column)
         return column
+
+
+def _warn(fault: str) -> None:
+    warnings.warn(f"{fault}. Rescale the model", RuntimeWarning, stacklevel=2)
 
 
 def _check_components(model: Any) -> None:

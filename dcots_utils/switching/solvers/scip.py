@@ -33,6 +33,7 @@ def _solve_lp(problem: Problem, clock: Clock) -> Outcome:
     lp.addCols([[] for _ in low], problem.cost.tolist(), low, high)
     lp.addRows(problem.rows(), row_low, row_high)
     lp.setIntParam(SCIP_LPPARAM.TIMING, 2)  # by the wall clock
+    lp.setRealParam(SCIP_LPPARAM.FEASTOL, 1e-8)  # the usual 1e-6 radians can be several MW
     seconds = _SLICE
     while clock.remaining:
         turn = clock.share(seconds)
