@@ -15,6 +15,9 @@ gc.set_threshold(100_000)
 # jsonschema can do without this parser of web addresses, which takes seconds to import.
 sys.modules.setdefault("rfc3987_syntax", None)
 
+# Looking for doctests imports a file, and these import a solver that may not be installed.
+collect_ignore = [f"dcots_utils/switching/solvers/{name}.py" for name in ("gurobi", "scip")]
+
 
 def pytest_configure():
     import matplotlib  # only now, because NumPy reads those variables as it is imported

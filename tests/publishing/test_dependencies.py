@@ -36,15 +36,15 @@ BOOK = [*PACKAGE, *EXTRAS["book"]]
 EVERYTHING = [*PACKAGE, *FOR_CI, *(line for extra in EXTRAS.values() for line in extra)]
 
 
+def applying_to(python, lines):
+    environment = {"python_version": python.rpartition(".")[0], "python_full_version": python}
+    return [r for r in map(Requirement, lines) if not r.marker or r.marker.evaluate(environment)]
+
+
 def locked(python):
     """The version of each package that pip is held to under this Python."""
-    environment = {"python_version": python.rpartition(".")[0], "python_full_version": python}
-    pins = map(Requirement, lines_of("requirements.lock"))
-    return {
-        pin.name: str(pin.specifier).removeprefix("==")
-        for pin in pins
-        if not pin.marker or pin.marker.evaluate(environment)
-    }
+    pins = applying_to(python, lines_of("requirements.lock"))
+    return {pin.name: str(pin.specifier).removeprefix("==") for pin in pins}
 
 
 def test_the_lock_holds_exact_versions_and_names_no_host():
@@ -56,7 +56,7 @@ def test_the_lock_holds_exact_versions_and_names_no_host():
 @pytest.mark.parametrize("python", ["3.11.0", "3.12.0", "3.13.0"])
 def test_the_lock_meets_every_declared_requirement(python):
     versions = locked(python)
-    for wanted in map(Requirement, [*EVERYTHING, *PYPROJECT["build-system"]["requires"]]):
+    for wanted in applying_to(python, [*EVERYTHING, *PYPROJECT["build-system"]["requires"]]):
         version = versions.get(canonicalize_name(wanted.name))
         assert version and version in wanted.specifier, f"{wanted}: run `make lock`"
 
