@@ -12,14 +12,29 @@ def _integers(numbers):
     return [x.numerator * (scale // x.denominator) for x in numbers]
 
 
+def _constraint(row, bound):
+    *a, constant = _integers([*row, bound])
+    return ppl.Linear_Expression([-x for x in a], constant) >= 0
+
+
+def _intersection(size, constraints):
+    result = ppl.C_Polyhedron(size, "universe")
+    for constraint in constraints:
+        result.add_constraint(constraint)
+    return result
+
+
 class Judge:
     @staticmethod
     def from_rows(size, A, b):
-        result = ppl.C_Polyhedron(size, "universe")
-        for row, bound in zip(A, b, strict=True):
-            *a, constant = _integers([*row, bound])
-            result.add_constraint(ppl.Linear_Expression([-x for x in a], constant) >= 0)
-        return result
+        return _intersection(size, map(_constraint, A, b))
+
+    @staticmethod
+    def redundant_rows(polyhedron):
+        size, rows = len(polyhedron.variables), list(map(_constraint, polyhedron.A, polyhedron.b))
+        whole = _intersection(size, rows)
+        others = (rows[:i] + rows[i + 1 :] for i in range(len(rows)))
+        return [i for i, rest in enumerate(others) if _intersection(size, rest) == whole]
 
     @classmethod
     def convert(cls, polyhedron):

@@ -36,14 +36,6 @@ def weighted_sum(terms, variables):
     return Inequality(left, sum(x * row.bound for x, row in terms))
 
 
-def redundant_rows(judge, p):
-    def without(i):
-        return judge.from_rows(len(p.variables), p.A[:i] + p.A[i + 1 :], p.b[:i] + p.b[i + 1 :])
-
-    whole = judge.convert(p)
-    return [i for i in range(len(p.A)) if without(i) == whole]
-
-
 def test_the_samples_include_every_awkward_kind(judge):
     kinds = [judge.convert(p) for p in SAMPLES]
     assert sum(q.is_empty() for q in kinds) > 20
@@ -63,9 +55,9 @@ def test_emptiness_boundedness_dimension_and_vertices(judge):
 
 def test_redundancy(judge):
     for p in SAMPLES:
-        assert [i for i in range(len(p.A)) if p.is_redundant(i)] == redundant_rows(judge, p)
+        assert [i for i in range(len(p.A)) if p.is_redundant(i)] == judge.redundant_rows(p)
         assert judge.convert(p.irredundant()) == judge.convert(p)
-        assert not redundant_rows(judge, p.irredundant())
+        assert not judge.redundant_rows(p.irredundant())
 
 
 def test_membership_inclusion_and_equality(judge):
@@ -124,7 +116,7 @@ def test_hull_of_points(judge):
         points = [rng.choices([0, 1, 2, Fraction(1, 3)], k=size) for _ in range(rng.randint(0, 14))]
         hull = Polyhedron.from_points([f"x{j}" for j in range(size)], points)
         assert judge.convert(hull) == judge.hull(size, points)
-        assert not redundant_rows(judge, hull)
+        assert not judge.redundant_rows(hull)
 
 
 def test_projection(judge):
@@ -137,7 +129,7 @@ def test_projection(judge):
         shadow = p.project(keep)
         assert list(shadow.variables) == keep
         assert judge.convert(shadow) == expected
-        assert not redundant_rows(judge, shadow)
+        assert not judge.redundant_rows(shadow)
         if len(order) - len(keep) <= 2:
             assert judge.convert(p.project(keep, prune=False)) == expected
 
