@@ -1,12 +1,12 @@
-"""Random small grids, and a DC-OPF in SciPy that shares no algebra with the package."""
+"""Random small grids, and a DC-OPF in NumPy that shares no algebra with the package."""
 
 import math
 import random
 from functools import cache
 from itertools import combinations
 
+import highspy
 import numpy as np
-from scipy.optimize import milp
 
 from dcots_utils import Generator, Line, Network
 
@@ -83,11 +83,21 @@ def _reference_cost(net, open_lines):
             limits.append(slope * g0 - c0)
     free = [(-math.inf, math.inf)]
     bounds = free * n + [(gen.min_output, gen.max_output) for gen in units] + free * k
-    # With no integers, milp is linprog without its slow checks of the input.
     system = np.vstack([*rows, balance]), [-math.inf] * len(rows) + [*load], [*limits, *load]
-    answer = milp(unit[n + k :].sum(axis=0), bounds=np.transpose(bounds), constraints=system)
-    assert answer.status in (0, 2), answer.message
-    return answer.fun if answer.status == 0 else math.inf
+    return _minimum(unit[n + k :].sum(axis=0), bounds, *system)
+
+
+def _minimum(cost, bounds, matrix, low, high):
+    """SciPy's linprog calls the same solver, but spends most of its time checking options."""
+    lp, (row, column) = highspy.Highs(), matrix.nonzero()
+    lp.silent()
+    lp.addCols(len(cost), cost, *np.transpose(bounds).copy(), 0, [], [], [])
+    starts = row.searchsorted(range(len(matrix)))
+    lp.addRows(len(matrix), low, high, len(row), starts, column, matrix[row, column])
+    lp.run()
+    status = lp.modelStatusToString(lp.getModelStatus())
+    assert status in ("Optimal", "Infeasible")
+    return lp.getObjectiveValue() if status == "Optimal" else math.inf
 
 
 def topologies(net, max_open=None, switchable=None):
