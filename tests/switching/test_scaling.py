@@ -15,6 +15,7 @@ from dcots_utils.switching import (
     solve_model,
     solve_ots_model,
 )
+from dcots_utils.switching.search import auto
 from dcots_utils.switching.search.relaxation import kept_grid
 from dcots_utils.switching.solvers import highs
 
@@ -43,6 +44,17 @@ def test_with_an_absurd_m_nothing_is_proved(big_m, solve, solver):
     assert f"ohm_below[1] has a big-M of {big_m:g}" in str(caught[0].message)
     assert result.status == "feasible" and result.bound <= 14_991.25
     assert result.cost == pytest.approx(reference_cost(net, result.open_lines))
+
+
+@pytest.mark.parametrize("small", [0, 45])
+def test_a_search_that_can_prove_nothing_ends_without_a_time_limit(small, monkeypatch):
+    monkeypatch.setattr(auto, "SMALL", small)
+    net = load_case("case5_pjm")
+    capacitor = Line(2, 3, reactance=-0.001, rating=1e9)  # nothing else bounds its flow
+    net = Network(net.loads, [*net.lines.values(), capacitor], net.generators)
+    with pytest.warns(RuntimeWarning, match="big-M"):
+        result = solve_ots(net, time_limit=None, solver="highs")
+    assert result.status == "feasible" and result.bound <= enumerated_optimum(net) + 1e-6
 
 
 def with_reactances_times(factor, net):

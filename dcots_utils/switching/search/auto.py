@@ -1,5 +1,7 @@
 """The "auto" method: the cheap steps first; then a search for topologies and a proof take turns."""
 
+import math
+
 from dcots_utils.grid import Network
 from dcots_utils.grid.weights import blocks
 from dcots_utils.switching.models.incumbent import Incumbent
@@ -29,7 +31,8 @@ def search(best: Incumbent, max_open: int | None, switchable: frozenset[int], se
         return
     # Work is counted in nodes, not seconds, so that the turns do not depend on the machine.
     owed = float(_nearly_proved(best))
-    while not best.done:
+    # With no time limit, only a proof could end the search.
+    while not best.done and (proof.is_possible or best.clock.remaining < math.inf):
         if owed > 0:
             owed -= walk.step()
         else:

@@ -33,6 +33,8 @@ class Proof:
         Done so far, in nodes.
     stalls
         The steps since the bound last rose.
+    is_possible
+        False once the whole grid's big-Ms have turned out too large for a proof.
     """
 
     def __init__(
@@ -44,6 +46,7 @@ class Proof:
         self._transport, self._finished = best.bound, True
         self.topology: frozenset[int] | None = None
         self.work = self.stalls = 0
+        self.is_possible = True
 
     @property
     def pays(self) -> bool:
@@ -71,6 +74,7 @@ class Proof:
     def solve_whole_grid(self, clock: Clock, **options: object) -> None:
         """The last region is the problem itself."""
         branch_and_bound(self._best, self._whole, clock, self._seed, warm=True, **options)
+        self.is_possible = self._whole.is_well_scaled
 
     def _next_region(self) -> frozenset[int]:
         """A larger region, the same one if it was cut short, or all lines if regions do not pay."""

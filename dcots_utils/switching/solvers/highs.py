@@ -24,7 +24,7 @@ _ROUTES: list[dict[str, Any]] = [
     _USUAL | {"solver": "ipm", "presolve": "off"},
 ]
 _QUICK = 2000  # an LP with fewer entries than this ends before anyone could interrupt it
-_LARGE = 10_000  # rows, or changed bounds
+_LARGE = 10_000  # rows of an LP, or rows whose limits change at once
 
 # With a good solution in hand, many cheap nodes serve DC-OTS better than heuristics and cuts.
 _LEAN: dict[str, Any] = {
