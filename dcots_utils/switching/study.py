@@ -17,7 +17,7 @@ def stored_rows(table: str) -> pd.DataFrame:
         "root" for LP bounds, "best" for the cheapest topology known in each setting, "timed"
         for cut-and-branch with HiGHS, "branching" for branch-and-cut with SCIP, "separation" for
         the speed of the separators, "speed" for that of `solve_ots`, "growth" for the steps
-        of a growing region, or "robustness" for a short run on each public grid.
+        of a growing region, or "robustness" for a short run on many public grids.
 
     Examples
     --------
