@@ -149,10 +149,10 @@ def cut_and_branch(
     check_same_grid(net, model)
     best = Incumbent(TopologyLP(net, solver), Clock(time_limit), gap)
     history = cutting_planes(model, separators, max_rounds, best.clock.remaining / 2, solver)
-    program = Program(model, solver)
-    if history.bound is not None and program.is_well_scaled:
-        best.raise_bound(history.bound)
     with best.clock.stopping_on_interrupt():
+        program = Program(model, solver)
+        if history.bound is not None and program.is_well_scaled:
+            best.raise_bound(history.bound)
         branch_and_bound(best, program, best.clock, seed)
     return best.result(), history
 
