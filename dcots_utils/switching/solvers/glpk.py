@@ -79,12 +79,10 @@ def _run(folder: Path, options: list[str], clock: Clock) -> tuple[str, bool]:
     ) as process:
         try:
             while deadline.remaining and not clock.interrupted:
-                try:
+                with suppress(subprocess.TimeoutExpired):
                     log = process.communicate(timeout=0.05)[0]
                     by_user = clock.interrupted or process.returncode == -signal.SIGINT
                     return log, by_user or "TIME LIMIT EXCEEDED" in log
-                except subprocess.TimeoutExpired:
-                    continue
         finally:
             process.kill()
         return process.communicate()[0], True

@@ -49,10 +49,31 @@ if hasattr(os, "register_at_fork"):  # a child would inherit HiGHS's pool withou
 
 
 def solve(problem: Problem, request: Request) -> Outcome:
-    """Solve from scratch."""
-    if problem.integer.any():
-        return _solve_milp(problem, request)
-    return WarmLP(problem).solve(problem, request.clock)
+    """Solve a MILP from scratch. `Program` gives every LP to a `WarmLP`."""
+    highs, columns = _loaded(problem), np.arange(len(problem.cost), dtype=np.int32)
+    highs.changeColsIntegrality(len(columns), columns, problem.integer.astype(np.uint8))
+    _set(highs, threads=1, random_seed=request.seed, mip_max_nodes=request.max_nodes or 2**31 - 1)
+    _set(highs, mip_rel_gap=request.gap, objective_bound=request.cutoff)
+    _set(highs, time_limit=request.clock.remaining, **(_LEAN if request.lean else {}))
+    if request.start is not None:
+        highs.setSolution(len(columns), columns, request.start.values)
+    # HiGHS keeps one pool of threads, and refuses a run that asks for a pool of another size.
+    highspy.Highs.resetGlobalScheduler(True)
+    status = _run(highs, request.clock, ["cbMipInterrupt"])
+    highspy.Highs.resetGlobalScheduler(True)
+    info, error = highs.getInfo(), ""
+    bound, nodes = info.mip_dual_bound, max(info.mip_node_count, 0)
+    if status in _UNBOUNDED:
+        raise NoFiniteOptimum
+    if status == _Status.kInfeasible:
+        return Outcome("infeasible", nodes=nodes)
+    if status not in (_Status.kOptimal, *_STOPPED):
+        bound, error = -math.inf, f"HiGHS ended with {highs.modelStatusToString(status)!r}"
+    known = Outcome("unknown", None, bound if math.isfinite(bound) else None, nodes, error=error)
+    if info.primal_solution_status != highspy.kSolutionStatusFeasible:
+        return known
+    values = np.array(highs.getSolution().col_value)
+    return known.with_solution(info.objective_function_value, values, status == _Status.kOptimal)
 
 
 class WarmLP:
@@ -117,33 +138,6 @@ class WarmLP:
             for i in np.flatnonzero(moved).tolist():
                 highs.changeRowBounds(i, new.row_low[i], new.row_high[i])
         self._held = _copy(new)
-
-
-def _solve_milp(problem: Problem, request: Request) -> Outcome:
-    highs, columns = _loaded(problem), np.arange(len(problem.cost), dtype=np.int32)
-    highs.changeColsIntegrality(len(columns), columns, problem.integer.astype(np.uint8))
-    _set(highs, threads=1, random_seed=request.seed, mip_max_nodes=request.max_nodes or 2**31 - 1)
-    _set(highs, mip_rel_gap=request.gap, objective_bound=request.cutoff)
-    _set(highs, time_limit=request.clock.remaining, **(_LEAN if request.lean else {}))
-    if request.start is not None:
-        highs.setSolution(len(columns), columns, request.start.values)
-    # HiGHS keeps one pool of threads, and refuses a run that asks for a pool of another size.
-    highspy.Highs.resetGlobalScheduler(True)
-    status = _run(highs, request.clock, ["cbMipInterrupt"])
-    highspy.Highs.resetGlobalScheduler(True)
-    info, error = highs.getInfo(), ""
-    bound, nodes = info.mip_dual_bound, max(info.mip_node_count, 0)
-    if status in _UNBOUNDED:
-        raise NoFiniteOptimum
-    if status == _Status.kInfeasible:
-        return Outcome("infeasible", nodes=nodes)
-    if status not in (_Status.kOptimal, *_STOPPED):
-        bound, error = -math.inf, f"HiGHS ended with {highs.modelStatusToString(status)!r}"
-    known = Outcome("unknown", None, bound if math.isfinite(bound) else None, nodes, error=error)
-    if info.primal_solution_status != highspy.kSolutionStatusFeasible:
-        return known
-    values = np.array(highs.getSolution().col_value)
-    return known.with_solution(info.objective_function_value, values, status == _Status.kOptimal)
 
 
 def _run(highs: highspy.Highs, clock: Clock, callbacks: list[str]) -> highspy.HighsModelStatus:

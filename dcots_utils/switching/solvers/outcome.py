@@ -6,7 +6,7 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor, wait
-from contextlib import contextmanager, nullcontext, suppress
+from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
 from dataclasses import dataclass, field, replace
 from numbers import Real
 from typing import Any, Literal
@@ -92,11 +92,9 @@ class Clock:
         part._stop = self._stop
         return part
 
-    @contextmanager
-    def stopping_on_interrupt(self) -> Iterator[None]:
+    def stopping_on_interrupt(self) -> AbstractContextManager[None]:
         """Within this block, Ctrl-C runs the clock out instead of raising KeyboardInterrupt."""
-        with _on_interrupt(lambda *_: self._stop.set()):
-            yield
+        return _on_interrupt(lambda *_: self._stop.set())
 
     @contextmanager
     def holding_back_interrupts(self) -> Iterator[None]:
