@@ -97,6 +97,19 @@ def test_grids_without_factors_or_without_lines():
     assert descend(TopologyLP(triangle), clock=Clock(0)) == set()
 
 
+@pytest.mark.filterwarnings("ignore:.*solvers take for zero")
+@pytest.mark.parametrize("reactance", [1e-5, 1e-7, 1e-9, 0])
+def test_a_very_strong_line_is_not_taken_for_a_bridge(reactance):
+    net = load_case("triangle").with_line(3, reactance=reactance)
+    assert descend(TopologyLP(net)) == {3}
+    pricer = Pricer(net, Clock())
+    opened = pricer.switch(closed := pricer.price(frozenset()), 2)
+    assert opened.cost == pytest.approx(reference_cost(net, [3]))
+    assert pricer.switch(closed, 2, cutoff=opened.cost - 1) is None
+    assert pricer.switch(opened, 2).cost == pytest.approx(closed.cost, rel=1e-5)
+    assert pricer.switch(opened, 0) is None  # now a true bridge
+
+
 @pytest.mark.parametrize("budget", [None, 3])
 def test_kicks_get_past_the_dead_end_of_a_descent(budget):
     lp = TopologyLP(net := load_case("case57_ieee__api"))

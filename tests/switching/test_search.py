@@ -10,9 +10,10 @@ import numpy as np
 import pytest
 from oracles import enumerated_optimum, random_grid, reference_cost
 
-from dcots_utils import CaseError, load_case, solve_opf, solve_ots
+from dcots_utils import CaseError, Generator, Line, Network, load_case, solve_opf, solve_ots
 from dcots_utils.switching import (
     Clock,
+    Outcome,
     Program,
     TollBound,
     TopologyLP,
@@ -20,6 +21,7 @@ from dcots_utils.switching import (
     grow_region,
     solve_region,
 )
+from dcots_utils.switching.models import incumbent
 from dcots_utils.switching.models.incumbent import Incumbent
 from dcots_utils.switching.search import auto, progress, proof, screening
 from dcots_utils.switching.search import settings as tuning
@@ -162,17 +164,67 @@ def test_the_walk_completes_what_the_proof_suggests(monkeypatch):
     assert result.cost < solve_opf(net, descend(TopologyLP(net))).cost - 20
 
 
-@pytest.mark.parametrize(("method", "budget"), [("plain", None), ("auto", None), ("auto", 2)])
-def test_no_solve_runs_without_a_clock(method, budget, monkeypatch):
-    clocks, solve = [], Program.solve
+def stranded_trader():
+    """Infeasible until switched, with an unrated line, and limits too wide for any big-M."""
+    net = load_case("triangle").with_generator(2, max_output=0)
+    lines = [*net.lines.values(), Line(1, 4, 0.1)]
+    units = [*net.generators.values(), *(Generator(i, 1e5, 20, -1e5, 0.1) for i in (1, 4))]
+    return Network(net.loads | {4: 0}, lines, units)
 
-    def watched(program, clock=None, **options):
-        clocks.append(clock.remaining)
-        return solve(program, clock, **options)
 
-    monkeypatch.setattr(Program, "solve", watched)
-    solve_ots(load_case("case57_ieee__api"), method, budget, time_limit=1.5, solver="highs")
-    assert len(clocks) > 3 and max(clocks) <= 2
+@pytest.mark.parametrize("method", ["plain", "auto"])
+@pytest.mark.parametrize(
+    ("make", "options"),
+    [
+        (partial(load_case, "case57_ieee__api"), {}),
+        (partial(load_case, "case57_ieee__api"), {"max_open": 2, "start": [7]}),
+        (stranded_trader, {"gap": 0}),
+    ],
+)
+def test_no_solve_runs_without_a_clock(method, make, options, monkeypatch):
+    limits, run = [], Program._run
+
+    def watched(program, problem, request):
+        limits.append(request.clock.remaining)
+        return run(program, problem, request)
+
+    monkeypatch.setattr(Program, "_run", watched)
+    solve_ots(make(), method, time_limit=1.5, solver="highs", **options)
+    assert len(limits) > 3 and max(limits) <= 2
+
+
+def test_with_no_time_to_price_a_start_nothing_dearer_is_returned(monkeypatch):
+    def too_slow(lp, opened, clock, accuracy):
+        while opened and clock.remaining:
+            continue
+        return Outcome("unknown") if opened else solve(lp, opened, clock, accuracy)
+
+    solve = TopologyLP.solve
+    monkeypatch.setattr(TopologyLP, "solve", too_slow)
+    monkeypatch.setattr(incumbent, "GRACE", 0.01)
+    result = solve_ots(load_case("triangle"), time_limit=0, start=[3])
+    assert (result.status, result.cost) == ("unknown", None)
+
+
+@pytest.mark.parametrize("regions_pay", [False, True])
+def test_a_search_with_no_limit_ends_when_the_solver_keeps_failing(regions_pay, monkeypatch):
+    failures, run = [], Program._run
+
+    def failing(program, problem, request):
+        if not problem.integer.any():
+            return run(program, problem, request)
+        failures.append(problem)
+        assert len(failures) < 10, "it would never end"
+        return Outcome("unknown", error="out of order")
+
+    monkeypatch.setattr(Program, "_run", failing)
+    monkeypatch.setattr(proof.Proof, "pays", regions_pay)
+    monkeypatch.setattr(tuning, "SMALL", 0)
+    monkeypatch.setattr(tuning, "TURN", 10)
+    monkeypatch.setattr(proof, "grow_region", partial(grow_region, count=1))
+    with pytest.warns(RuntimeWarning, match="out of order"):
+        result = solve_ots(load_case("case5_pjm"), time_limit=None)
+    assert (result.status, result.open_lines) == ("feasible", (5,))
 
 
 @pytest.mark.parametrize("method", ["plain", "auto"])
@@ -224,6 +276,13 @@ def test_a_result_shows_its_saving_and_what_each_opening_earns(solver):
             net.lines[e].ends,
             pytest.approx(closed - result.cost, abs=0.01),
         )
+
+
+def test_a_failed_solve_is_not_shown_as_a_grid_that_fails(monkeypatch):
+    result = solve_ots(load_case("triangle"))
+    monkeypatch.setattr(Program, "_run", lambda *_: Outcome("unknown", error="out of order"))
+    with pytest.warns(RuntimeWarning, match="out of order"):
+        assert math.isnan(result.opening_table().iloc[0, -1])
 
 
 def test_there_is_no_saving_against_a_grid_that_fails():

@@ -66,10 +66,20 @@ def ots_model(
     >>> round(solve_model(model).objective), round(model.closed[3].value)
     (1500, 0)
     """
-    check_network(net)
+    return with_switches(dispatch_model(net), narrowed(net), big_m, max_open, switchable)
+
+
+def with_switches(
+    model: pyo.ConcreteModel,
+    net: Network,
+    big_m: BigM | Mapping[int, float] | float | None,
+    max_open: int | None,
+    switchable: Iterable[int] | None,
+) -> pyo.ConcreteModel:
+    """A `dispatch_model`, given a status for each line of `net`, and the rows that depend on it."""
     free = net.switchable_ids(switchable)
-    model, net = dispatch_model(net), narrowed(net)
-    model.closed = pyo.Var(model.lines, within=pyo.Binary, bounds=lambda _, e: (e not in free, 1))
+    bounds = {e: (e not in free, 1) for e in net.lines}
+    model.closed = pyo.Var(list(net.lines), within=pyo.Binary, bounds=bounds)
     add_switched_flow_limits(model, net)
     add_switched_ohm(model, net, _per_line(net, big_m, free))
     if max_open is not None:

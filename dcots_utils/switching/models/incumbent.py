@@ -13,6 +13,7 @@ from dcots_utils.switching.solvers.outcome import Clock, Outcome, Status
 ROUNDING = 1e-9  # costs that agree to this relative precision count as equal
 TOLERANCE = 1e-6  # a solver's bound may exceed a cost by this share, and be no fault
 OVERTIME = 0.05  # the share of its time limit that a run may add, to price its last topology
+GRACE = 0.5  # seconds added for the first pricing, so that even a limit of 0 gets an answer
 
 
 def cheaper(cost: float, than: float) -> bool:
@@ -23,11 +24,13 @@ def cheaper(cost: float, than: float) -> bool:
 class Incumbent:
     """Every topology offered is priced by a DC-OPF, so no big-M tolerance can fake a saving.
 
-    It starts as the grid with every line closed, if that can serve the load. A bound above the
-    cost of a priced topology is false: it gives a warning, and voids all bounds so far.
+    It begins as the cheaper of `start` and the closed grid. A bound above the cost of a priced
+    topology is false: it gives a warning, and voids all bounds so far.
     """
 
-    def __init__(self, lp: TopologyLP, clock: Clock, gap: float) -> None:
+    def __init__(
+        self, lp: TopologyLP, clock: Clock, gap: float, start: frozenset[int] = frozenset()
+    ) -> None:
         self.lp, self.clock, self.gap = lp, clock, gap
         lp.accuracy = min(gap / 5, lp.accuracy)
         self.net, self.opened = lp.net, frozenset[int]()
@@ -38,8 +41,10 @@ class Incumbent:
         self.history: list[tuple[float, float]] = []
         self.bound_history: list[tuple[float, float]] = []
         self.lp_seconds, self._solution = 0.0, Outcome("unknown")  # a slow pricing, lately
-        self._closed_cost = math.inf
-        self.offer(self.opened, Clock(clock.remaining + 0.5))
+        self._closed_cost, first = math.inf, Clock(clock.remaining + GRACE)
+        if start:  # first and exactly, since nothing dearer may be returned
+            self.offer(start, first, accuracy=0)
+        self.offer(frozenset(), first)
 
     @property
     def cutoff(self) -> float:
@@ -60,7 +65,9 @@ class Incumbent:
 
     @property
     def saving(self) -> float:
-        """In $/h, against the first topology that could serve the load."""
+        """In $/h, against the closed grid or, if that fails, the first topology that did not."""
+        if self._closed_cost < math.inf:
+            return self._closed_cost - self.cost
         return self.history[0][1] - self.cost if self.history else 0.0
 
     @property
@@ -78,12 +85,16 @@ class Incumbent:
         reserve = min(2 * self.lp_seconds, (self.clock.elapsed + self.clock.remaining) / 3)
         return self.clock.share(share * (self.clock.remaining - reserve))
 
-    def offer(self, opened: frozenset[int], clock: Clock | None = None) -> Status:
+    def offer(
+        self, opened: frozenset[int], clock: Clock | None = None, accuracy: float | None = None
+    ) -> Status:
         """Price a topology, and keep it if it is the cheapest yet."""
-        watch, outcome = Clock(), self._price(opened, clock or self.clock)
+        watch, outcome = Clock(), self._price(opened, clock or self.clock, accuracy)
         if outcome.status == "unknown" and not clock and not self.clock.remaining:
             outcome = self._price(opened, self._overtime)
         self.lp_seconds = max(self.lp_seconds / 2, watch.elapsed)
+        if not opened:
+            self._closed_cost = min(self._closed_cost, cost_of(outcome))
         if cheaper(cost_of(outcome), self.cost):
             self._keep(opened, outcome)
         return "unknown" if outcome.status == "feasible" else outcome.status

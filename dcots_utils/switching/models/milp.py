@@ -53,14 +53,11 @@ def searching(
     gap: float,
     start: frozenset[int] = frozenset(),
 ) -> Iterator[Incumbent]:
-    """Start the clock and price the closed grid. Within the block, Ctrl-C runs the clock out."""
+    """Start the clock and an `Incumbent`. Within the block, Ctrl-C runs the clock out."""
     check_gap(gap)
     clock = Clock(time_limit)
-    best = Incumbent(TopologyLP(net, solver), clock, gap)
-    if start:  # exactly, and whatever the time, since nothing dearer may be returned
-        best.lp.solve(start, Clock(), accuracy=0)
-        best.offer(start, Clock())
-    best.lp.net = narrowed(net, best.cost)  # a search builds its models from this
+    best = Incumbent(TopologyLP(net, solver), clock, gap, start)
+    best.lp.net = narrowed(net, best.cost)  # once, since `ots_model` would need an LP each time
     with clock.stopping_on_interrupt():
         yield best
 
@@ -80,11 +77,12 @@ def check_same_grid(net: Network, model: Any) -> None:
 
 def branch_and_bound(
     best: Incumbent, program: Program, clock: Clock, seed: int, warm: bool = False, **options: Any
-) -> None:
+) -> bool:
     """Run the solver on a model of the whole problem until `best` is proved or time is up.
 
     A solver counts y = 0.999999 as closed, and a big M turns that slip into a saving that no
     topology has. We then exclude the topology, which has been priced exactly, and run again.
+    Returns whether a limit stopped it, so that a longer run might get further.
     """
     false_bounds = best.false_bounds
     while not best.proved and clock.remaining and best.false_bounds == false_bounds:
@@ -97,9 +95,10 @@ def branch_and_bound(
         best.raise_bound(min(bound_of(program, outcome), best.excluded))
         solved = outcome.status == "optimal" and program.is_well_scaled
         if best.proved or not (solved and priced and best.lp.net.lines):
-            return
+            return outcome.status in ("feasible", "unknown") and not outcome.error
         best.excluded = best.cost
         _exclude(program, opened)
+    return not clock.remaining
 
 
 def warm_start(program: Program, opened: frozenset[int], clock: Clock) -> Outcome | None:

@@ -83,7 +83,7 @@ class TopologyLP:
         model, lines = opf_model(net), net.lines
         self.net, self._program = net, Program(model, solver)
         self.solver, self.accuracy = self._program.solver, accuracy
-        self._index = {e: k for k, e in enumerate(lines)}
+        self._ids = np.array(list(lines), dtype=int)
         self._flow = self._program.columns(model.flow.values())
         self._ohm = self._program.rows(model.ohm.values())
         ends = [bus for line in lines.values() for bus in line.ends]
@@ -98,10 +98,8 @@ class TopologyLP:
         self, opened: frozenset[int], clock: Clock | None = None, accuracy: float | None = None
     ) -> Outcome:
         """Solve with these lines open: no flow on them, and no Ohm's law."""
-        opened, accuracy = (
-            self.net.line_ids(opened),
-            self.accuracy if accuracy is None else accuracy,
-        )
+        opened = self.net.line_ids(opened)
+        accuracy = self.accuracy if accuracy is None else accuracy
         was_open, was_accuracy, outcome = self._last
         if opened == was_open and was_accuracy <= accuracy and outcome.status in _SETTLED:
             return outcome
@@ -135,7 +133,7 @@ class TopologyLP:
         outcome = self.solve(opened, clock)
         if outcome.objective is None:
             return None
-        is_open = self._among(self._last[0])
+        is_open = np.isin(self._ids, list(self._last[0]))
         rise = np.diff(outcome.duals[self._end_prices]).ravel()  # in price, along the line
         drop = -np.diff(outcome.values[self._end_angles]).ravel() - self._shift  # in angle
         flow_if_closed = np.clip(
@@ -155,18 +153,13 @@ class TopologyLP:
         outcome = self.solve(opened, clock)
         if outcome.objective is None:
             return {}
-        return dict(zip(self._index, outcome.duals[self._ohm].tolist(), strict=True))
-
-    def _among(self, lines: frozenset[int]) -> np.ndarray:
-        chosen = np.zeros(len(self._index), dtype=bool)
-        chosen[[self._index[e] for e in lines]] = True
-        return chosen
+        return dict(zip(self.net.lines, outcome.duals[self._ohm].tolist(), strict=True))
 
     def _solve_without_ohm(
         self, lines: frozenset[int], limits: np.ndarray, clock: Clock | None, accuracy: float
     ) -> Outcome:
         """Every line is set each time, so that nothing is left over from a call that failed."""
-        loose = self._among(lines)
+        loose = np.isin(self._ids, list(lines))
         slack = np.where(loose, math.inf, 0)
         self._program.bound_column(self._flow, *np.where(loose, limits, self._limits))
         self._program.bound_row(self._ohm, -self._shift - slack, -self._shift + slack)

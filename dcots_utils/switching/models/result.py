@@ -85,9 +85,9 @@ class Result:
     @property
     def saving(self) -> float | None:
         """`closed_cost` less `cost`, in $/h, or None without both."""
-        return (
-            None if self.cost is None or self.closed_cost is None else self.closed_cost - self.cost
-        )
+        if self.cost is None or self.closed_cost is None:
+            return None
+        return self.closed_cost - self.cost
 
     @cached_property
     def reason(self) -> str | None:
@@ -157,7 +157,8 @@ class Result:
     def opening_table(self, solver: str | None = None) -> pd.DataFrame:
         """Each open line's ends, and what closing it alone would add to the cost; dearest first.
 
-        This solves a DC-OPF for each. The cost is infinite where the load could not be served.
+        This solves a DC-OPF for each. The cost is infinite where the load could not be served,
+        and NaN, with a warning, where the solver failed.
 
         Examples
         --------
@@ -174,8 +175,9 @@ class Result:
             program.bound_row(laws, None, None)
             program.bound_column(flow, *self.network.flow_limits(e))
             program.bound_row(law, -self.network.shift(e), -self.network.shift(e))
-            cost = program.solve().objective
-            rows[e] = [*self.network.lines[e].ends, math.inf if cost is None else cost - now]
+            outcome = program.solve()
+            cost = {"optimal": outcome.objective, "infeasible": math.inf}.get(outcome.status)
+            rows[e] = [*self.network.lines[e].ends, math.nan if cost is None else cost - now]
         table = _table(rows, "line", ["from", "to", "closing it costs ($/h)"])
         return table.sort_values(table.columns[-1], ascending=False, kind="stable")
 
@@ -197,9 +199,8 @@ class Result:
 
     def __repr__(self) -> str:
         facts = "; ".join(f"{name} {value}" for name, value in self._summary().items())
-        return (
-            f"<Result for {self.network.name}: {facts}{f'. {self.reason}' if self.reason else ''}>"
-        )
+        reason = f". {self.reason}" if self.reason else ""
+        return f"<Result for {self.network.name}: {facts}{reason}>"
 
     def _repr_html_(self) -> str:
         summary = pd.DataFrame([self._summary()]).to_html(index=False, border=0)

@@ -19,7 +19,7 @@ class Standing(NamedTuple):
 
     walk_gains: bool  # lately, it has found cheaper topologies
     proof_fits: bool  # there is time to build its model, and it could succeed
-    proof_pays: bool  # its regions have raised the bound, or are still on trial
+    proof_pays: bool  # its regions have raised the bound markedly
     stalls: int  # its steps since the bound last rose
     near: bool  # the gap is small
     walked: float  # since the proof's last step, for each unit of that step's work

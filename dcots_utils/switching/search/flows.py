@@ -17,7 +17,8 @@ class Wiring:
         self.position = {bus: k for k, bus in enumerate(net.buses)}
         ends = [self.position[bus] for line in net.lines.values() for bus in line.ends]
         self.start, self.end = np.array(ends, dtype=int).reshape(-1, 2).T
-        self.susceptance = 1 / np.array([net.x(e) or 1e-9 for e in net.lines])
+        x = np.array([net.x(e) for e in net.lines])
+        self.susceptance = 1 / np.where(abs(x) > 1e-9, x, 1e-9)  # solvers take less for 0 too
         self.shift = np.array([net.shift(e) for e in net.lines])
         self.low, self.high = np.reshape([net.flow_limits(e) for e in net.lines], (-1, 2)).T
         islands = nx.connected_components(net.graph())
@@ -39,9 +40,17 @@ class Wiring:
         columns[self.end[lines], range(len(lines))] -= 1
         return columns
 
+    def splits(self, closed: np.ndarray) -> bool:
+        """Whether these lines alone make more islands than the closed grid has."""
+        from scipy.sparse import coo_array, csgraph  # only now, as it makes Pyomo slow to load
+
+        ends, size = (self.start[closed], self.end[closed]), len(self.position)
+        graph = coo_array((np.ones(closed.sum()), ends), shape=(size, size))
+        return csgraph.connected_components(graph, directed=False)[0] > len(self.islands)
+
     def factorize(self, closed: np.ndarray) -> Angles:
         """Solve B angles = injections, with a reference in each island of the closed grid."""
-        from scipy.sparse import csc_array, linalg  # only now, as it makes Pyomo slow to load
+        from scipy.sparse import csc_array, linalg
 
         i, j, b = self.start, self.end, self.susceptance * closed
         references = [island[0] for island in self.islands]

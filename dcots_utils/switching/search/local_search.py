@@ -8,6 +8,7 @@ import numpy as np
 
 from dcots_utils.grid import CaseError, Generator, Network
 from dcots_utils.grid.errors import whole_number
+from dcots_utils.switching.models.costs import linear_costs, total_load
 from dcots_utils.switching.models.incumbent import cheaper
 from dcots_utils.switching.models.opf import TopologyLP
 from dcots_utils.switching.search import settings
@@ -36,7 +37,8 @@ def descend(
     start, free = lp.net.line_ids(open_lines), lp.net.switchable_ids(switchable)
     held, clock = start - free, clock or Clock()
     budget = None if max_open is None else whole_number(max_open, "max_open") - len(held)
-    pricer = Pricer(lp.net.without_lines(held), clock.share(0.9 * clock.remaining))
+    seconds = settings.DESCENT_TIME * clock.remaining
+    pricer = Pricer(lp.net.without_lines(held), clock.share(seconds))
     if (cost := lp.cost(start, clock)) == math.inf or not (here := pricer.price(start - held)):
         return start
     for there in Descent.on(pricer, free, budget).run(here):
@@ -76,9 +78,8 @@ class Descent:
             else:
                 return
 
-    def holding(self, lines: np.ndarray, memory: float | None = None) -> "Descent":
-        """One that leaves these lines as they are. With a `memory`, it has its own count."""
-        failures = self.failures if memory is None else memory * self.failures
+    def holding(self, lines: np.ndarray, failures: np.ndarray) -> "Descent":
+        """One that leaves these lines as they are, and counts on from these failures."""
         return replace(self, free=self.free & ~lines, failures=failures)
 
     def may_open(self, here: Priced) -> bool:
@@ -115,7 +116,7 @@ def with_reserves(net: Network) -> Network:
     >>> solve_opf(with_reserves(load_case("triangle")), [2, 3]).status
     'optimal'
     """
-    price, size = reserve_price(net), sum(map(abs, net.loads.values())) + 1
+    price, size = reserve_price(linear_costs(net).values()), total_load(net) + 1
     curve = ((-1, price), (0, 0), (1, price))
     reserves = [Generator(i, size, min_output=-size, curve=curve) for i in net.buses]
     return Network(net.loads, net.lines, [*net.generators.values(), *reserves], net.base_mva)

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from dcots_utils.grid import CaseError, Network
 from dcots_utils.grid.errors import whole_number
 from dcots_utils.grid.network import check_network
-from dcots_utils.switching.models.formulations import ots_model
+from dcots_utils.switching.models.formulations import dispatch_model, with_switches
 from dcots_utils.switching.models.milp import branch_and_bound, searching
 from dcots_utils.switching.models.result import Result
 from dcots_utils.switching.search.auto import search
@@ -44,7 +44,7 @@ def solve_ots(
         The ids of the lines that may be open; by default all.
     time_limit
         In seconds, or None for no limit. A run may add 5% and 0.1 s to price its last topology.
-        Only setting up and pricing the closed grid, and `start`, can overrun by more.
+        Only building a model, or the first pricing, can overrun by more.
     gap
         The relative gap between cost and bound at which a topology counts as optimal.
     solver
@@ -56,7 +56,7 @@ def solve_ots(
         Whether a run of over five seconds shows its cost and bound as it goes.
     start
         The open lines of a known topology, or an earlier result. The search goes on from there,
-        and returns nothing dearer.
+        and returns nothing dearer. It is priced first; without time for that, nothing is returned.
 
     Examples
     --------
@@ -79,6 +79,6 @@ def solve_ots(
         if method == "auto":
             search(best, budget, free, seed, opened)
         elif best.clock.remaining:
-            program = Program(ots_model(best.lp.net, None, budget, free), solver)
-            branch_and_bound(best, program, best.clock, seed, warm=bool(opened))
+            model = with_switches(dispatch_model(best.lp.net), best.lp.net, None, budget, free)
+            branch_and_bound(best, Program(model, solver), best.clock, seed, warm=bool(opened))
         return best.result()

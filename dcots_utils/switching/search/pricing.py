@@ -4,6 +4,7 @@ Its flows come from PTDFs, and a line's limit becomes a row only once it is viol
 """
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cache, cached_property
 
@@ -11,12 +12,14 @@ import networkx as nx
 import numpy as np
 
 from dcots_utils.grid import Network
-from dcots_utils.switching.models.costs import linear_costs
+from dcots_utils.switching.models.costs import LinearCost, linear_costs
 from dcots_utils.switching.models.opf import cost_of
 from dcots_utils.switching.search import settings
 from dcots_utils.switching.search.flows import Angles, Wiring, with_transfer
 from dcots_utils.switching.solvers.lazy import Basis, LazyLP
-from dcots_utils.switching.solvers.outcome import Clock
+from dcots_utils.switching.solvers.outcome import Clock, Outcome
+
+OVERLOAD = 1e-5  # MW; less is rounding
 
 
 @dataclass
@@ -49,16 +52,14 @@ class Priced:
     def scores(self) -> np.ndarray:
         """What switching each line would save if tolls stayed as they are, by LODFs."""
         wiring, waiting = self.wiring, np.where(np.isnan(self.own), self.plain_scores, 0)
-        if (
-            waiting.max(initial=0) > 0
-        ):  # each share takes a solve, so only the most promising get theirs
-            count = min(settings.NEW_SHARES // len(wiring.position), (waiting > 0).sum())
+        # Each share takes a solve, so only the most promising lines get theirs.
+        if count := min(settings.NEW_SHARES // len(wiring.position), (waiting > 0).sum()):
             lines = np.argsort(-waiting)[:count]
             angles, each = self.angles(wiring.transfers(lines)), range(len(lines))
             drops = angles[wiring.start[lines], each] - angles[wiring.end[lines], each]
             self.own[lines] = wiring.susceptance[lines] * drops
         detoured = 1 - np.where(self.closed, 1, -1) * np.nan_to_num(self.own)
-        return self.plain_scores / np.where(abs(detoured) > 1e-6, detoured, np.inf)
+        return self.plain_scores / np.where(abs(detoured) > 1e-10, detoured, np.inf)  # a bridge
 
 
 class Pricer:
@@ -84,25 +85,31 @@ class Pricer:
         graph = self.net.graph() if opened else nx.MultiGraph()
         nx.set_edge_attributes(graph, {edge: edge[2] in opened for edge in graph.edges}, "weight")
         opened -= {e for *_, e in nx.minimum_spanning_edges(graph, data=False)}
-        closed, own = ~self.among(opened), np.full(len(self.ids), np.nan)
-        start = Priced(self.wiring, closed, own, np.zeros(0, int), np.zeros((0, len(self._at))))
-        if not start.has_flows:
-            return None
-        strict = self._solve(start, start.angles)
-        return strict or self._solve(replace(start, elastic=True), start.angles)
+        return self._afresh(~self.among(opened), may_overload=True)
 
     def switch(self, here: Priced, line: int, cutoff: float = math.inf) -> Priced | None:
         """The topology with one line switched, if that costs less than `cutoff`."""
         b, sign = self.wiring.susceptance, 1 if here.closed[line] else -1
         transfer = here.angles(self.wiring.transfers(np.array([line]))[:, 0])
         drops, closed = self.wiring.drops(transfer), here.closed.copy()
-        if abs(detoured := 1 - sign * b[line] * drops[line]) < 1e-6:  # it would leave an island
-            return None
-        factor, closed[line] = sign * b[line] / detoured, not closed[line]
+        detoured, closed[line] = 1 - sign * b[line] * drops[line], not closed[line]
+        if abs(detoured) < 1e-6:  # a bridge, or so nearly one that an update would lose its digits
+            found = None if self.wiring.splits(closed) else self._afresh(closed, here.elastic)
+            return found if found and found.cost < cutoff else None
+        factor = sign * b[line] / detoured
         ptdf = here.ptdf + np.outer(factor * (b * drops)[here.watched], transfer[self._at])
         there = replace(here, closed=closed, own=here.own + factor * b * drops**2, ptdf=ptdf)
         found = self._solve(there, with_transfer(here.angles, transfer, factor), cutoff)
         return found if found and found.has_flows else None
+
+    def _afresh(self, closed: np.ndarray, may_overload: bool) -> Priced | None:
+        own = np.full(len(closed), np.nan)
+        start = Priced(self.wiring, closed, own, np.zeros(0, int), np.zeros((0, len(self._at))))
+        if not start.has_flows:
+            return None
+        if (strict := self._solve(start, start.angles)) or not may_overload:
+            return strict
+        return self._solve(replace(start, elastic=True), start.angles)
 
     def _solve(self, guess: Priced, angles: Angles, cutoff: float = math.inf) -> Priced | None:
         """Solve with the watched lines' limits, and watch the most overloaded, until none is."""
@@ -124,31 +131,35 @@ class Pricer:
             outputs = np.bincount(self._at, answer.values[: len(self._at)], len(fixed))
             flows = base + b * wiring.drops(angles(outputs))
             excess = np.maximum(flows - high, low - flows)
-            overloaded, excess[watched] = excess.max(initial=0) > 1e-5, 0
-            if not len(new := np.flatnonzero(excess > 1e-5)):
+            overloaded, excess[watched] = excess.max(initial=0) > OVERLOAD, 0
+            if not len(new := np.flatnonzero(excess > OVERLOAD)):
                 break
-            new = new[np.argsort(-excess[new])[: settings.NEW_ROWS + len(watched) // 4]]
+            count = settings.NEW_ROWS + int(settings.MORE_ROWS * len(watched))
+            new = new[np.argsort(-excess[new])[:count]]
             rows = (angles(wiring.transfers(new))[self._at] * b[new]).T
             watched, ptdf, basis = np.r_[watched, new], np.r_[ptdf, rows], None
 
         found = replace(guess, watched=watched, ptdf=ptdf, basis=None)
         if guess.elastic and not overloaded:
             return self._solve(replace(found, elastic=False), angles, cutoff)
-        tolls = np.bincount(watched, -answer.duals, len(b))
+        return self._scored(found, answer, flows, angles)
+
+    def _scored(self, found: Priced, answer: Outcome, flows: np.ndarray, angles: Angles) -> Priced:
+        """Turn the tolls into scores, and go on watching only the limits that bind."""
+        wiring, b = self.wiring, self.wiring.susceptance
+        tolls = np.bincount(found.watched, -answer.duals, len(b))
         ohm_duals = tolls - wiring.drops(angles(wiring.injections(b * tolls)))
-        found.cost, found.plain_scores = (
-            cost_of(answer),
-            np.where(closed, flows, -flows) * ohm_duals,
-        )
-        binds, found.basis = lp.binding()
-        return replace(found, watched=watched[binds], ptdf=ptdf[binds])
+        found.cost = cost_of(answer)
+        found.plain_scores = np.where(found.closed, flows, -flows) * ohm_duals
+        binds, found.basis = self._lp(found.elastic).binding()
+        return replace(found, watched=found.watched[binds], ptdf=found.ptdf[binds])
 
     def _merit_order_lp(self, elastic: bool) -> LazyLP:
         """An output costs its first slope, and pays a surcharge on each later segment."""
         costs, units = list(linear_costs(self.net).values()), self.net.generators.values()
         first = [cost.segments[0] for cost in costs]
         columns = [(s.slope, g.min_output, g.max_output) for s, g in zip(first, units, strict=True)]
-        columns += [(reserve_price(self.net), 0, math.inf)] * (2 * len(self.ids)) if elastic else []
+        columns += [(reserve_price(costs), 0, math.inf)] * (2 * len(self.ids)) if elastic else []
         rows = []  # each is (columns, entries, low, high)
         for island in self.wiring.islands:
             inside, load = np.flatnonzero(np.isin(self._at, island)), self._loads[island].sum()
@@ -162,7 +173,7 @@ class Pricer:
         return LazyLP(columns, rows, offset)
 
 
-def reserve_price(net: Network) -> float:
+def reserve_price(costs: Iterable[LinearCost]) -> float:
     """A price in $/MWh far above any generator's, for power that the grid cannot deliver."""
-    slopes = [abs(s.slope) for cost in linear_costs(net).values() for s in cost.segments]
+    slopes = [abs(s.slope) for cost in costs for s in cost.segments]
     return settings.RESERVE_MARKUP * (max(slopes, default=0) or 1.0)

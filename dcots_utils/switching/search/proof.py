@@ -3,7 +3,7 @@
 import math
 from functools import cached_property
 
-from dcots_utils.switching.models.formulations import ots_model
+from dcots_utils.switching.models.formulations import dispatch_model, with_switches
 from dcots_utils.switching.models.incumbent import Incumbent
 from dcots_utils.switching.models.milp import branch_and_bound
 from dcots_utils.switching.models.opf import TopologyLP
@@ -36,15 +36,16 @@ class Proof:
         self._best, self._max_open, self._free, self._seed = best, max_open, free, seed
         self.region: frozenset[int] = frozenset()
         self._opened: frozenset[int] = frozenset()  # by the last relaxed solution
-        self._transport, self._finished = best.bound, True
+        self._transport = best.bound
+        self._cut_short = 0  # the times that this region has been left unsolved
         self.suggestion: frozenset[int] | None = None
         self.work = self.stalls = 0
-        self._is_well_scaled = True
+        self._may_finish = True
 
     @property
     def is_possible(self) -> bool:
-        """False once the big-Ms have turned out too large for a proof, or a bound false."""
-        return self._is_well_scaled and not self._best.false_bounds
+        """False once the solver has failed on the whole grid, or its proofs cannot be trusted."""
+        return self._may_finish and not self._best.false_bounds
 
     @property
     def pays(self) -> bool:
@@ -66,21 +67,24 @@ class Proof:
     def solve_whole_grid(self, clock: Clock, **options: object) -> None:
         """The last region is the problem itself."""
         best, known = self._best, self._best.opened
-        branch_and_bound(best, self._whole, clock, self._seed, warm=True, **options)
-        self._is_well_scaled = self._whole.is_well_scaled
+        stopped = branch_and_bound(best, self._whole, clock, self._seed, warm=True, **options)
+        self._may_finish = stopped and self._whole.is_well_scaled
         self.suggestion = None if best.opened == known else best.opened
 
     def _next_region(self) -> frozenset[int]:
         """A larger region, the same one if it was cut short, or all lines if regions do not pay."""
-        if not self.pays and self.work > settings.TRIAL_NODES:
+        futile = not self.pays and self.work > settings.TRIAL_NODES
+        if futile or self._cut_short > settings.RETRIES:
             return self._free
+        if self._cut_short:
+            return self.region
         # If the walk has completed the last solution, its duals show what still stands in the way.
         completed = self.region and self._best.opened & self.region == self._opened
         opened = self._best.opened if completed else self._opened
         duals = self._lp.solve(opened, self._limits()[0])  # `grow_region` then finds it solved
         if duals.error:
             self.region = self._free
-        elif self._finished and duals.status in ("optimal", "infeasible"):
+        elif duals.status in ("optimal", "infeasible"):
             grown = grow_region(self._lp, self.region, opened, self._free)
             self.region = self._free if grown == self.region else grown
         return self.region
@@ -91,9 +95,9 @@ class Proof:
         return self._best.working_time(share), max(int(growth * self.work), least)
 
     def _solve_region(self, clock: Clock, max_nodes: int) -> None:
-        best, cutoff = self._best, None
+        best, cutoff, fine = self._best, None, settings.REGION_GAP
         if best.cost < math.inf:
-            cutoff = 0.9 * best.cutoff + 0.1 * best.cost  # a proof then falls within the gap
+            cutoff = (1 - fine) * best.cutoff + fine * best.cost  # a proof falls within the gap
         answer = region_bound(
             best.lp.net,
             self.region,
@@ -102,13 +106,14 @@ class Proof:
             best.lp.solver,
             clock,
             known=best.opened,
-            gap=best.gap / 10,
+            gap=fine * best.gap,
             seed=self._seed,
             cutoff=cutoff,
             max_nodes=max_nodes,
         )
         best.raise_bound(answer.bound)
-        best.nodes, self._finished = best.nodes + answer.nodes, answer.finished
+        best.nodes += answer.nodes
+        self._cut_short = 0 if answer.finished else self._cut_short + 1
         if answer.open_lines is not None:
             self._opened = answer.open_lines
             self.suggestion = self._opened if self.pays else None
@@ -117,7 +122,7 @@ class Proof:
         """On a large region the solver works harder at each node, and above all at the root."""
         best, work = self._best, nodes + settings.SETUP_NODES
         if len(lines) > settings.LEAN_LINES:
-            work = 2 * work + settings.ROOT_NODES
+            work = settings.HEAVY_NODE * work + settings.ROOT_NODES
         rose = best.bound - old_bound > settings.RISING * (best.cost - old_bound)
         self.work, self.stalls = self.work + work, 0 if rose else self.stalls + 1
         return work
@@ -131,4 +136,5 @@ class Proof:
     def _whole(self) -> Program:
         net, clock = self._best.lp.net, self._best.working_time(settings.BIG_M_TIME)
         big_m = tightest_big_ms(net, self._max_open, self._free, clock)
-        return Program(ots_model(net, big_m, self._max_open, self._free), self._best.lp.solver)
+        model = with_switches(dispatch_model(net), net, big_m, self._max_open, self._free)
+        return Program(model, self._best.lp.solver)

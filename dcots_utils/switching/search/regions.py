@@ -39,8 +39,7 @@ def solve_region(
     budget = None if max_open is None else whole_number(max_open, "max_open") - len(held_open)
     program = Program(ots_model(rest, fixed_path_bound(rest, free), budget, free), solver)
     start = warm_start(program, opened, clock)
-    clock = clock.share(settings.REGION_SECONDS * max(len(net.lines) / settings.LARGE, 1))
-    outcome = program.solve(
-        clock, gap=1e-5, seed=seed, start=start, max_nodes=settings.REGION_NODES
-    )
+    nodes, seconds, gap = settings.SOLVE_REGION
+    clock = clock.share(seconds * max(len(net.lines) / settings.LARGE, 1))
+    outcome = program.solve(clock, gap=gap, seed=seed, start=start, max_nodes=nodes)
     return opened if outcome.objective is None else held_open | open_lines_of(program, outcome)

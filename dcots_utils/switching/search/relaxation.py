@@ -15,9 +15,8 @@ from dcots_utils.switching.cuts.inequalities import CycleCut
 from dcots_utils.switching.models.formulations import (
     add_budget,
     add_reference,
-    add_switched_flow_limits,
-    add_switched_ohm,
     dispatch_model,
+    with_switches,
 )
 from dcots_utils.switching.models.incumbent import cheaper
 from dcots_utils.switching.models.milp import bound_of, open_lines_of, warm_start
@@ -72,11 +71,7 @@ def add_switches(
     model: pyo.ConcreteModel, kept: Network, region: frozenset[int], big_m: dict[int, float]
 ) -> None:
     """The rows of `ots_model` on the kept lines, with one reference for each piece they form."""
-    model.closed = pyo.Var(
-        list(kept.lines), within=pyo.Binary, bounds=lambda _, e: (e not in region, 1)
-    )
-    add_switched_flow_limits(model, kept)
-    add_switched_ohm(model, kept, dict.fromkeys(kept.lines, 0.0) | big_m)
+    with_switches(model, kept, big_m, None, region)
     model.del_component(model.reference)
     add_reference(model, kept)
 

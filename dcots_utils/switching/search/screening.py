@@ -19,12 +19,12 @@ from dcots_utils.switching.search.tolls import TollBound, island_test
 def screen(best: Incumbent, max_open: int, free: frozenset[int]) -> None:
     """Bound or price every topology within the budget, if there are few enough to do so."""
     net = best.lp.net
-    segments = 10 + sum(len(cost.segments) for cost in linear_costs(net).values())
+    segments = settings.TOPOLOGY_WORK + sum(len(c.segments) for c in linear_costs(net).values())
     sizes = range(min(max_open, len(free)) + 1)
     work = segments * math.comb(len(free), sizes[-1])
     if max_open > settings.FEW_OPEN or work > settings.MAX_SCREENING:
         return
-    if best.clock.remaining < len(net.lines) ** 3 / 2e9:  # too little to invert the matrices
+    if best.clock.remaining < len(net.lines) ** 3 / settings.INVERTING:
         return
     try:
         bound = TollBound(net)

@@ -1,7 +1,6 @@
 """Iterated local search: kick a good topology out of its dead end, and descend again."""
 
 from collections.abc import Generator, Iterator
-from dataclasses import replace
 from itertools import chain, islice, repeat
 
 import numpy as np
@@ -40,13 +39,15 @@ class Walk:
         self._trials = self._wander(opened, self._pricer.among(core))
 
     def step(self, trials: int) -> None:
-        """Take one turn. It ends early if it meets the bound, or has had half of the time left."""
+        """Take one turn. It ends early if it meets the bound, or has had its share of the time."""
         best, offered = self._best, self._found
-        self._pricer.clock = best.working_time()
-        turn = self._pricer.clock.share(self._pricer.clock.remaining / 2 + 4 * best.lp_seconds)
+        clock = self._pricer.clock = best.working_time()
+        pricings = settings.TURN_PRICINGS * best.lp_seconds
+        turn = clock.share(settings.TURN_TIME * clock.remaining + pricings)
+        near = settings.TURN_GAP * best.gap
         for _ in islice(chain(self._trials, repeat(None)), trials):
             self.work, self.idle = self.work + 1, self.idle + 1
-            meets_bound = self._record - best.bound < best.gap * abs(self._record) / 2
+            meets_bound = self._record - best.bound < near * abs(self._record)
             if not turn.remaining or (meets_bound and self._found != offered):
                 break
         if self._found != offered:
@@ -56,16 +57,17 @@ class Walk:
         """Kick, descend, and stay there unless it is much dearer than the lowest so far."""
         if not (here := self._pricer.price(opened)):
             return
-        descent = self._rules.holding(core, memory=0)
+        descent = self._rules.holding(core, np.zeros(len(core)))
         here = yield from self._settle(here, descent, patience=None)
         stale, lowest = 0, here.cost
         while True:
             # Trust the core in turn wholly, in its openings alone, and not at all.
             held = [core, core & ~here.closed, core & False][stale % 3]
-            attempt = replace(self._rules, failures=descent.failures).holding(held, settings.MEMORY)
+            attempt = self._rules.holding(held, settings.MEMORY * descent.failures)
             there = self._kick(here, attempt, settings.KICK + stale // settings.STALE)
             yield
-            kicked = attempt.holding(there.closed != here.closed)  # or it would go straight back
+            # Hold the kicked lines at first, or it would go straight back.
+            kicked = attempt.holding(there.closed != here.closed, attempt.failures)
             there = yield from self._settle(there, kicked, settings.PATIENCE)
             there = yield from self._settle(there, attempt, settings.PATIENCE)
             if there.cost < lowest + settings.TOLERATED * self._best.saving:
@@ -74,11 +76,11 @@ class Walk:
             lowest = min(lowest, here.cost)
 
     def _kick(self, here: Priced, rules: Descent, most: int) -> Priced:
-        """Close some open lines or, as often, open a promising line whatever it costs."""
+        """Close some open lines or open a promising line whatever it costs."""
         rng, opened = self._rng, np.flatnonzero(rules.free & ~here.closed)
         lines = rng.permutation(opened)[: rng.integers(most) + 1].tolist()
         weights = np.sqrt(here.scores.clip(min=0)) * (rules.free & here.closed)
-        if weights.any() and rng.random() < 0.5:
+        if weights.any() and rng.random() < settings.OPENING_KICKS:
             lines = [] if rules.may_open(here) else lines[:1]
             lines.append(rng.choice(len(weights), p=weights / weights.sum()))
         for line in lines:
