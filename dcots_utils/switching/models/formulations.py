@@ -17,6 +17,8 @@ from dcots_utils.grid.weights import UNLIMITED
 from dcots_utils.switching.models import costs
 from dcots_utils.switching.solvers.program import solve_model
 
+BigMs = BigM | Mapping[int, float] | float | None
+
 
 def opf_model(net: Network, open_lines: Iterable[int] = ()) -> pyo.ConcreteModel:
     """The DC optimal power flow, a linear program, with the given lines taken out.
@@ -46,38 +48,36 @@ def ots_model(
 ) -> pyo.ConcreteModel:
     """The big-M model of DC-OTS: the variables of `opf_model` and a binary ``closed[e]``.
 
-    Parameters
-    ----------
-    net
-        The grid.
-    big_m
-        A rule such as ``block_bound(net)``, a value for each switchable line, or one number, in
-        radians. By default the sum of all weights. A value that is too small is not detected.
-    max_open
-        The most lines that may be open.
-    switchable
-        The lines that may be open; by default all.
+        Parameters
+        ----------
+        net
+            The grid.
+        big_m
+            A rule such as ``block_bound(net)``, a value for each switchable line, or one number, in
+            radians. By default the sum of all weights. A value that is too small is not detected.
+        max_open
+            The most lines that may be open.
+        switchable
+            The lines that may be open; by default all.
 
-    Examples
-    --------
-    >>> from dcots_utils import load_case
-    >>> from dcots_utils.switching import solve_model
-    >>> model = ots_model(load_case("triangle"))
-    >>> round(solve_model(model).objective), round(model.closed[3].value)
-    (1500, 0)
+        Examples
+        --------
+        >>> from dcots_utils import load_case
+        >>> from dcots_utils.switching import solve_model
+
+    BigMs = BigM | Mapping[int, float] | float | None
+        >>> model = ots_model(load_case("triangle"))
+        >>> round(solve_model(model).objective), round(model.closed[3].value)
+        (1500, 0)
     """
-    return with_switches(dispatch_model(net), narrowed(net), big_m, max_open, switchable)
+    model, free = dispatch_model(net), net.switchable_ids(switchable)
+    return with_switches(model, narrowed(net), big_m, max_open, free)
 
 
 def with_switches(
-    model: pyo.ConcreteModel,
-    net: Network,
-    big_m: BigM | Mapping[int, float] | float | None,
-    max_open: int | None,
-    switchable: Iterable[int] | None,
+    model: pyo.ConcreteModel, net: Network, big_m: BigMs, max_open: int | None, free: frozenset[int]
 ) -> pyo.ConcreteModel:
     """A `dispatch_model`, given a status for each line of `net`, and the rows that depend on it."""
-    free = net.switchable_ids(switchable)
     bounds = {e: (e not in free, 1) for e in net.lines}
     model.closed = pyo.Var(list(net.lines), within=pyo.Binary, bounds=bounds)
     add_switched_flow_limits(model, net)
@@ -213,9 +213,7 @@ def _check_reactances(net: Network) -> None:
             )
 
 
-def _per_line(
-    net: Network, big_m: BigM | Mapping[int, float] | float | None, free: frozenset[int]
-) -> dict[int, float]:
+def _per_line(net: Network, big_m: BigMs, free: frozenset[int]) -> dict[int, float]:
     rule = sum_bound(net) if big_m is None else big_m
     values = dict.fromkeys(net.lines, 0.0)  # a line that stays closed needs no M
     for e in sorted(free):

@@ -40,17 +40,9 @@ class Wiring:
         columns[self.end[lines], range(len(lines))] -= 1
         return columns
 
-    def splits(self, closed: np.ndarray) -> bool:
-        """Whether these lines alone make more islands than the closed grid has."""
-        from scipy.sparse import coo_array, csgraph  # only now, as it makes Pyomo slow to load
-
-        ends, size = (self.start[closed], self.end[closed]), len(self.position)
-        graph = coo_array((np.ones(closed.sum()), ends), shape=(size, size))
-        return csgraph.connected_components(graph, directed=False)[0] > len(self.islands)
-
     def factorize(self, closed: np.ndarray) -> Angles:
         """Solve B angles = injections, with a reference in each island of the closed grid."""
-        from scipy.sparse import csc_array, linalg
+        from scipy.sparse import csc_array, linalg  # only now, as it makes Pyomo slow to load
 
         i, j, b = self.start, self.end, self.susceptance * closed
         references = [island[0] for island in self.islands]

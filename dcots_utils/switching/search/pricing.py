@@ -85,31 +85,32 @@ class Pricer:
         graph = self.net.graph() if opened else nx.MultiGraph()
         nx.set_edge_attributes(graph, {edge: edge[2] in opened for edge in graph.edges}, "weight")
         opened -= {e for *_, e in nx.minimum_spanning_edges(graph, data=False)}
-        return self._afresh(~self.among(opened), may_overload=True)
+        closed, own = ~self.among(opened), np.full(len(self.ids), np.nan)
+        start = Priced(self.wiring, closed, own, np.zeros(0, int), np.zeros((0, len(self._at))))
+        if not start.has_flows:
+            return None
+        strict = self._solve(start, start.angles)
+        return strict or self._solve(replace(start, elastic=True), start.angles)
 
     def switch(self, here: Priced, line: int, cutoff: float = math.inf) -> Priced | None:
         """The topology with one line switched, if that costs less than `cutoff`."""
         b, sign = self.wiring.susceptance, 1 if here.closed[line] else -1
         transfer = here.angles(self.wiring.transfers(np.array([line]))[:, 0])
         drops, closed = self.wiring.drops(transfer), here.closed.copy()
-        detoured, closed[line] = 1 - sign * b[line] * drops[line], not closed[line]
-        if abs(detoured) < 1e-6:  # a bridge, or so nearly one that an update would lose its digits
-            found = None if self.wiring.splits(closed) else self._afresh(closed, here.elastic)
-            return found if found and found.cost < cutoff else None
-        factor = sign * b[line] / detoured
+        if abs(detoured := 1 - sign * b[line] * drops[line]) < 1e-6:
+            return self._afresh(here, line, cutoff)
+        factor, closed[line] = sign * b[line] / detoured, not closed[line]
         ptdf = here.ptdf + np.outer(factor * (b * drops)[here.watched], transfer[self._at])
         there = replace(here, closed=closed, own=here.own + factor * b * drops**2, ptdf=ptdf)
         found = self._solve(there, with_transfer(here.angles, transfer, factor), cutoff)
         return found if found and found.has_flows else None
 
-    def _afresh(self, closed: np.ndarray, may_overload: bool) -> Priced | None:
-        own = np.full(len(closed), np.nan)
-        start = Priced(self.wiring, closed, own, np.zeros(0, int), np.zeros((0, len(self._at))))
-        if not start.has_flows:
-            return None
-        if (strict := self._solve(start, start.angles)) or not may_overload:
-            return strict
-        return self._solve(replace(start, elastic=True), start.angles)
+    def _afresh(self, here: Priced, line: int, cutoff: float) -> Priced | None:
+        """`switch` for a bridge, or a line so nearly one that an update would lose its digits."""
+        opened = self.open_lines(here) ^ {int(self.ids[line])}
+        islands = nx.number_connected_components(self.net.graph(opened))
+        found = self.price(opened) if islands == len(self.wiring.islands) else None
+        return found if found and found.cost < cutoff and found.elastic <= here.elastic else None
 
     def _solve(self, guess: Priced, angles: Angles, cutoff: float = math.inf) -> Priced | None:
         """Solve with the watched lines' limits, and watch the most overloaded, until none is."""

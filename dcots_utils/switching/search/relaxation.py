@@ -50,7 +50,9 @@ def region_model(
 
     for e in free - region:
         model.flow[e].bounds = relaxed_flow_limits(net, e)
-    add_switches(model, model.kept, region, big_m)
+    with_switches(model, model.kept, big_m, None, region)
+    model.del_component(model.reference)
+    add_reference(model, model.kept)  # one for each connected piece
     if max_open is not None and region:
         add_budget(model, max_open)
     return model
@@ -65,15 +67,6 @@ def kept_grid(net: Network, relaxed: Iterable[int]) -> Network:
     # Relaxed lines can bring any power here, so no capacity may be derived from this grid alone.
     outside = [Generator(i, math.inf, min_output=-math.inf) for i in net.buses]
     return Network(net.loads, lines, outside, net.base_mva)
-
-
-def add_switches(
-    model: pyo.ConcreteModel, kept: Network, region: frozenset[int], big_m: dict[int, float]
-) -> None:
-    """The rows of `ots_model` on the kept lines, with one reference for each piece they form."""
-    with_switches(model, kept, big_m, None, region)
-    model.del_component(model.reference)
-    add_reference(model, kept)
 
 
 def add_cycle_rows(model: pyo.ConcreteModel, kept: Network) -> None:

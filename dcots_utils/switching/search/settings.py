@@ -18,6 +18,7 @@ DISCOUNT = 0.1  # on a line's score for each failure, or the same few would be t
 PATIENCE = 8  # failures in a row after a kick; most kicks lead nowhere, so leave early
 MEMORY = 0.5  # the share of its failures that a line keeps after a kick, which changes the grid
 KICK, STALE = 3, 10  # a kick closes up to 3 lines, and one more for each 10 that brought nothing
+NOISE = 2  # by then a line also gets up to 2 made-up failures, since scores can be far too low
 OPENING_KICKS = 0.5  # the share that open a line; closing alone finds no pair that helps together
 TOLERATED = 0.005  # the share of the saving that the walk may give up, to cross a ridge
 

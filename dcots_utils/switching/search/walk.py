@@ -63,7 +63,8 @@ class Walk:
         while True:
             # Trust the core in turn wholly, in its openings alone, and not at all.
             held = [core, core & ~here.closed, core & False][stale % 3]
-            attempt = self._rules.holding(held, settings.MEMORY * descent.failures)
+            noise = settings.NOISE * min(stale / settings.STALE, 1) * self._rng.random(len(core))
+            attempt = self._rules.holding(held, settings.MEMORY * descent.failures + noise)
             there = self._kick(here, attempt, settings.KICK + stale // settings.STALE)
             yield
             # Hold the kicked lines at first, or it would go straight back.
