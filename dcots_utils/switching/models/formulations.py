@@ -48,27 +48,25 @@ def ots_model(
 ) -> pyo.ConcreteModel:
     """The big-M model of DC-OTS: the variables of `opf_model` and a binary ``closed[e]``.
 
-        Parameters
-        ----------
-        net
-            The grid.
-        big_m
-            A rule such as ``block_bound(net)``, a value for each switchable line, or one number, in
-            radians. By default the sum of all weights. A value that is too small is not detected.
-        max_open
-            The most lines that may be open.
-        switchable
-            The lines that may be open; by default all.
+    Parameters
+    ----------
+    net
+        The grid.
+    big_m
+        A rule such as ``block_bound(net)``, a value for each switchable line, or one number, in
+        radians. By default the sum of all weights. A value that is too small is not detected.
+    max_open
+        The most lines that may be open.
+    switchable
+        The lines that may be open; by default all.
 
-        Examples
-        --------
-        >>> from dcots_utils import load_case
-        >>> from dcots_utils.switching import solve_model
-
-    BigMs = BigM | Mapping[int, float] | float | None
-        >>> model = ots_model(load_case("triangle"))
-        >>> round(solve_model(model).objective), round(model.closed[3].value)
-        (1500, 0)
+    Examples
+    --------
+    >>> from dcots_utils import load_case
+    >>> from dcots_utils.switching import solve_model
+    >>> model = ots_model(load_case("triangle"))
+    >>> round(solve_model(model).objective), round(model.closed[3].value)
+    (1500, 0)
     """
     model, free = dispatch_model(net), net.switchable_ids(switchable)
     return with_switches(model, narrowed(net), big_m, max_open, free)

@@ -18,7 +18,7 @@ DISCOUNT = 0.1  # on a line's score for each failure, or the same few would be t
 PATIENCE = 8  # failures in a row after a kick; most kicks lead nowhere, so leave early
 MEMORY = 0.5  # the share of its failures that a line keeps after a kick, which changes the grid
 KICK, STALE = 3, 10  # a kick closes up to 3 lines, and one more for each 10 that brought nothing
-NOISE = 2  # by then a line also gets up to 2 made-up failures, since scores can be far too low
+NOISE = 2  # after those 10, each line gets up to 2 random failures, as a score can be far too low
 OPENING_KICKS = 0.5  # the share that open a line; closing alone finds no pair that helps together
 TOLERATED = 0.005  # the share of the saving that the walk may give up, to cross a ridge
 
@@ -29,8 +29,8 @@ CYCLE_LINES = 6  # such a region gets a row for each cycle up to this length; lo
 SETUP_NODES = 100  # building a MILP takes about as long as this many of its nodes
 ROOT_NODES = 2000  # and a root with all the solver's cuts, as long as this many
 HEAVY_NODE = 2  # and each node with those cuts, as long as this many
-REGION_GAP = 0.1  # times the gap; a region is solved this much finer, so that its bound can do
-RETRIES = 3  # a region that is cut short more often than this may never finish: the solver fails
+REGION_GAP = 0.1  # times the gap; a region is solved this much finer, so that its bound can close it
+RETRIES = 3  # for a region that is cut short; more, and a failing solver would never be given up
 PAYING = 0.1  # the share of the transport bound's gap that regions must close to be worth it
 TRIAL_NODES = 1200  # regions that have not paid after this much work give way to the whole grid
 RISING = 0.05  # a step that closes less of the gap than this has stalled
@@ -41,9 +41,9 @@ SOLVE_REGION = 600, 2.0, 1e-5  # its nodes, seconds and gap: most of its gain co
 BIG_M_TIME = 0.1  # the share of the time left for the slower big-M rules
 FEW_OPEN = 4  # with a larger budget, topologies are too many to screen, or to search for a big-M
 MAX_SCREENING = 3e8  # topologies times cost segments: some tens of seconds at most
+BATCH = 500_000  # of those at once, so that the arrays stay small
 TOPOLOGY_WORK = 10  # each topology counts as this many segments more, for its small inverse
 INVERTING = 2e9  # lines cubed in a second: screening starts only with time for its dense matrices
-BATCH = 500_000  # of those at once, so that the arrays stay small
 
 # Taking turns
 TRANSPORT_TIME = 0.4  # the most that the first bound may take of the time: the saving comes first

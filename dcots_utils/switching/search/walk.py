@@ -77,7 +77,7 @@ class Walk:
             lowest = min(lowest, here.cost)
 
     def _kick(self, here: Priced, rules: Descent, most: int) -> Priced:
-        """Close some open lines or open a promising line whatever it costs."""
+        """Close some open lines, or open a promising line whatever it costs."""
         rng, opened = self._rng, np.flatnonzero(rules.free & ~here.closed)
         lines = rng.permutation(opened)[: rng.integers(most) + 1].tolist()
         weights = np.sqrt(here.scores.clip(min=0)) * (rules.free & here.closed)
