@@ -6,10 +6,9 @@ import matplotlib.pyplot as plt
 import numpy as np
 from matplotlib.axes import Axes
 
-from dcots_utils.display._arguments import check_type
 from dcots_utils.display.style import COLORS
 from dcots_utils.grid import Cycle
-from dcots_utils.grid.errors import listed_lines, shown
+from dcots_utils.grid.errors import check_type, listed_lines, shown
 
 
 def draw_cycle(

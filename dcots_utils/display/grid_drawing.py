@@ -13,11 +13,10 @@ from matplotlib.markers import MarkerStyle
 from matplotlib.patheffects import Normal, Stroke, withStroke
 from matplotlib.transforms import Affine2D
 
-from dcots_utils.display._arguments import check_type
 from dcots_utils.display.grid_layout import grid_layout
 from dcots_utils.display.style import COLORS
 from dcots_utils.grid import Network
-from dcots_utils.grid.errors import number, shown
+from dcots_utils.grid.errors import check_type, number, shown
 from dcots_utils.switching import Result
 
 Labels = Mapping[int, str] | bool | None

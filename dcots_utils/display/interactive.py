@@ -18,7 +18,7 @@ import matplotlib.pyplot as plt
 import plotly.graph_objects as go
 from matplotlib.figure import Figure
 
-from dcots_utils.display._arguments import check_type
+from dcots_utils.grid.errors import check_type
 
 _MAX_FRAMES = 100
 

@@ -12,9 +12,9 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 from mpl_toolkits.mplot3d.art3d import Poly3DCollection
 
-from dcots_utils.display._arguments import check_type
 from dcots_utils.display.interactive import rotatable
 from dcots_utils.display.style import COLORS
+from dcots_utils.grid.errors import check_type
 from dcots_utils.polyhedra import FAMILIES, PathPair, Polyhedron, Step, hull_families
 from dcots_utils.polyhedra._arguments import one_number_each
 from dcots_utils.polyhedra.inequality import latex_name

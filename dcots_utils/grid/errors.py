@@ -1,4 +1,4 @@
-"""What the package raises and warns of, and the checks of the numbers that it is given."""
+"""What the package raises and warns of, and the checks of the arguments that it is given."""
 
 import math
 import sys
@@ -22,6 +22,11 @@ def shown(value: object) -> str:
     if value is None or isinstance(value, str | Real | list | tuple | set | dict):
         return text if len(text := repr(value)) <= 60 else f"{text[:57]}..."
     return f"a {type(value).__name__}"
+
+
+def check_type(value: object, kind: Any, rule: str) -> None:
+    if not isinstance(value, kind):
+        raise TypeError(f"{rule}, not {shown(value)}")
 
 
 def number(value: object, what: str, *, infinite: bool = False) -> float:

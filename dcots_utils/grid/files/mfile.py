@@ -77,9 +77,8 @@ class MFile(SourceText):
         else:
             self._struct, self.tables.version = "", "1"
             # savecase may write a gencost table and leave it out of the outputs.
-            self._outputs = dict(
-                zip([*outputs, *_VERSION_1[len(outputs) :]], _VERSION_1, strict=False)
-            )
+            names = [*outputs, *_VERSION_1[len(outputs) :]]
+            self._outputs = dict(zip(names, _VERSION_1, strict=False))
 
     def _follow(self, start: int, end: int) -> None:
         if (naming := _NAMING.fullmatch(self.code, start, end)) and naming[2] in _INDICES:

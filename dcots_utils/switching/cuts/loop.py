@@ -149,9 +149,8 @@ def cut_and_branch(
     """
     check_same_grid(net, model)
     with searching(net, solver, time_limit, gap) as best:
-        history = _cut(
-            model, separators, max_rounds, best.clock.share(best.clock.remaining / 2), solver
-        )
+        half_time = best.clock.share(best.clock.remaining / 2)
+        history = _cut(model, separators, max_rounds, half_time, solver)
         program = Program(model, solver)
         if history.bound is not None and program.is_well_scaled:
             best.raise_bound(history.bound)

@@ -56,9 +56,8 @@ def linear_cost(gen: Generator, load: float, parabola: Parabola | None = None) -
 def parabolas(net: Network) -> dict[int, Parabola]:
     """Tangents crowd round each output of the merit order, and thin out from there."""
     check_network(net)
-    curved = {
-        k: g for k, g in net.generators.items() if g.quadratic and g.min_output < g.max_output
-    }
+    units = net.generators.items()
+    curved = {k: gen for k, gen in units if gen.quadratic and gen.min_output < gen.max_output}
     if not curved:
         return {}
     price, load, found = merit_order(net)[0], total_load(net), {}
@@ -131,10 +130,9 @@ def with_implied_limits(net: Network, ceiling: float) -> Network:
     order's cost. That confines all but a linear one at the margin, which the balance confines.
     """
     (price, floor), load, sizes = merit_order(net), total_load(net), {}
+    doublings = np.outer([-1, 1], load * 2.0 ** np.arange(20))
     for k, gen in net.generators.items():
-        outputs = np.outer([-1, 1], load * 2.0 ** np.arange(20)).clip(
-            gen.min_output, gen.max_output
-        )
+        outputs = doublings.clip(gen.min_output, gen.max_output)
         loss = np.vectorize(gen.cost_at)(outputs) - price * outputs
         least = np.minimum.accumulate(loss, axis=1)  # on the way out, in each direction
         too_dear = loss - least > 2 * (ceiling - floor) + 1e-6 * (abs(least) + 1)
@@ -142,9 +140,7 @@ def with_implied_limits(net: Network, ceiling: float) -> Network:
         sizes[k] = np.minimum(ends, [abs(gen.min_output), abs(gen.max_output)]).max()
     limit = 2 * (load + sum(sorted(sizes.values())[:-1]))
     units = {
-        k: replace(
-            gen, min_output=max(gen.min_output, -limit), max_output=min(gen.max_output, limit)
-        )
-        for k, gen in net.generators.items()
+        k: replace(g, min_output=max(g.min_output, -limit), max_output=min(g.max_output, limit))
+        for k, g in net.generators.items()
     }
     return Network(net.loads, net.lines, units, net.base_mva, net.name)

@@ -122,9 +122,8 @@ class TopologyLP:
         free = self.net.switchable_ids(switchable)
         either = np.array([self._limits[0].clip(max=0), self._limits[1].clip(min=0)])  # or open
         try:
-            return bound_of(
-                self._program, self._solve_without_ohm(free, either, clock, self.accuracy)
-            )
+            outcome = self._solve_without_ohm(free, either, clock, self.accuracy)
+            return bound_of(self._program, outcome)
         except Unbounded:
             return -math.inf
 
@@ -136,9 +135,7 @@ class TopologyLP:
         is_open = np.isin(self._ids, list(self._last[0]))
         rise = np.diff(outcome.duals[self._end_prices]).ravel()  # in price, along the line
         drop = -np.diff(outcome.values[self._end_angles]).ravel() - self._shift  # in angle
-        flow_if_closed = np.clip(
-            drop / np.where(self._x, self._x, 1e-9), -self._rating, self._rating
-        )
+        flow_if_closed = (drop / np.where(self._x, self._x, 1e-9)).clip(-self._rating, self._rating)
         tolls = np.where(is_open, 0.0, rise + self._x * outcome.duals[self._ohm])
         flow = outcome.values[self._flow]
         savings = np.where(is_open, flow_if_closed * rise, flow * (tolls - rise))

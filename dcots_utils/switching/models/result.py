@@ -212,11 +212,9 @@ class Result:
         ]
         summary += f"<p>{html.escape(self.reason)}</p>" if self.reason else ""
         details += [f"<p>{_NEXT_STEPS}</p>"] if self.cost is not None else []
-        title = f"<strong>{html.escape(self.network.name)}</strong>"
+        body = f"<strong>{html.escape(self.network.name)}</strong>{summary}{''.join(details)}"
         # The classes keep MathJax from reading the dollar signs as mathematics.
-        return (
-            f'<div class="tex2jax_ignore mathjax_ignore">{title}{summary}{"".join(details)}</div>'
-        )
+        return f'<div class="tex2jax_ignore mathjax_ignore">{body}</div>'
 
 
 def _table(

@@ -63,9 +63,8 @@ class Clock:
     """
 
     def __init__(self, time_limit: float | None = None) -> None:
-        if time_limit is not None and not (
-            isinstance(time_limit, float | Real) and time_limit >= 0
-        ):
+        is_seconds = isinstance(time_limit, float | Real) and time_limit >= 0
+        if time_limit is not None and not is_seconds:
             raise ValueError(f"time_limit must be seconds, 0 or more, or None; not {time_limit!r}")
         self._start = time.perf_counter()
         self._limit = math.inf if time_limit is None else float(time_limit)

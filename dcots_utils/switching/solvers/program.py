@@ -210,9 +210,8 @@ class Program:
         if isinstance(suffix := self.model.component("dual"), pyo.Suffix):
             suffix.clear()
             if len(outcome.duals):
-                suffix.update(
-                    (row, float(outcome.duals[i])) for row, i in self._reading.row.items()
-                )
+                duals = outcome.duals.tolist()
+                suffix.update((row, duals[i]) for row, i in self._reading.row.items())
 
     def _answer(self, request: Request, relax: bool, accuracy: float = 0.0) -> Outcome:
         if relax or not self._reading.problem.integer.any():
@@ -221,9 +220,8 @@ class Program:
             outcome = self._tangents.answer(self._run, request, replace, request.gap)
         if self._reading.sign == 1:
             return outcome
-        objective, bound = (
-            None if v is None else 0 - v for v in (outcome.objective, outcome.bound)
-        )
+        objective = None if outcome.objective is None else 0 - outcome.objective
+        bound = None if outcome.bound is None else 0 - outcome.bound
         return replace(outcome, objective=objective, bound=bound, duals=0 - outcome.duals)
 
     def _run(self, problem: Problem, request: Request) -> Outcome:

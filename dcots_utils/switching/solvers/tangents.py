@@ -139,10 +139,8 @@ class Tangents:
         if grows := bool((near != points).any()) and self._reach < _FAR:
             self._reach *= 10
         new = sorted(set(np.broadcast(k, near)) - set(np.broadcast(self._owner, self._point)))
-        self._owner, self._point = (
-            np.r_[self._owner, [k for k, _ in new]].astype(int),
-            np.r_[self._point, [point for _, point in new]],
-        )
+        self._owner = np.r_[self._owner, [k for k, _ in new]].astype(int)
+        self._point = np.r_[self._point, [point for _, point in new]]
         self._ends = self._stretches()
         return grows or bool(new)
 

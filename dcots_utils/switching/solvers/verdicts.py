@@ -56,9 +56,8 @@ def _decided(solve: Solve, problem: Problem, request: Request) -> Outcome:
     if not len(problem.cost):  # which solvers take for a mistake
         if not problem.is_solved_by(np.empty(0)):
             return Outcome("infeasible")
-        return Outcome(
-            "optimal", problem.offset, problem.offset, duals=np.zeros(len(problem.row_low))
-        )
+        duals = np.zeros(len(problem.row_low))
+        return Outcome("optimal", problem.offset, problem.offset, duals=duals)
     try:
         return solve(problem, request)
     except NoFiniteOptimum:
