@@ -1,6 +1,8 @@
 """The descent and its small LP, against a DC-OPF that shares no algebra with them."""
 
 import math
+import subprocess
+import sys
 
 import networkx as nx
 import numpy as np
@@ -22,6 +24,7 @@ def islands(net, opened):
 @pytest.mark.parametrize("seed", range(60))
 def test_each_switch_on_a_random_path_is_priced_rightly(seed, monkeypatch):
     monkeypatch.setattr(settings, "NEW_ROWS", 1)
+    monkeypatch.setattr(settings, "DENSE_TIMES", seed % 4)  # both ways of factorizing
     net, rng = random_grid(seed), np.random.default_rng(seed)
     pricer = Pricer(net, Clock())
     here = pricer.price(frozenset())
@@ -88,7 +91,9 @@ def test_a_descent_ends_where_no_promising_switch_helps():
     assert min(lp.cost(opened ^ {e}) for e in promising) > margins.cost * (1 - 2e-6)
 
 
-def test_grids_without_factors_or_without_lines():
+@pytest.mark.parametrize("dense_times", [0, 100])
+def test_grids_without_factors_or_without_lines(dense_times, monkeypatch):
+    monkeypatch.setattr(settings, "DENSE_TIMES", dense_times)
     triangle = load_case("triangle")
     short = load_case("case5_pjm").with_line(4, reactance=0)
     assert solve_opf(short, descend(TopologyLP(short))).cost < solve_opf(short).cost - 1
@@ -130,6 +135,12 @@ def test_overloads_lead_the_walk_to_a_topology_that_serves_the_load():
     walk.step(100)
     assert solve_opf(net).status == "infeasible"
     assert best.cost == pytest.approx(reference_cost(net, best.opened))
+
+
+def test_a_short_search_does_not_wait_for_scipy_to_load():
+    code = "import sys, dcots_utils as d; d.solve_ots(d.load_case('case118_ieee'), solver='highs')"
+    code += "; print('scipy' in sys.modules)"
+    assert subprocess.check_output([sys.executable, "-c", code], text=True) == "False\n"
 
 
 def test_a_few_switchable_lines_are_proved_even_so(monkeypatch):

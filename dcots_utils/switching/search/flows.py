@@ -1,11 +1,13 @@
-"""Ohm's law on a large grid: one sparse factorization, corrected for one switched line."""
+"""Ohm's law on a large grid: one factorization, corrected for one switched line."""
 
 from collections.abc import Callable
+from itertools import count
 
 import networkx as nx
 import numpy as np
 
 from dcots_utils.grid import Network
+from dcots_utils.switching.search import settings
 
 Angles = Callable[[np.ndarray], np.ndarray]  # from injections, or from a column for each of several
 
@@ -23,6 +25,7 @@ class Wiring:
         self.low, self.high = np.reshape([net.flow_limits(e) for e in net.lines], (-1, 2)).T
         islands = nx.connected_components(net.graph())
         self.islands = [[self.position[bus] for bus in island] for island in islands]
+        self._factorized = count()
 
     def drops(self, angles: np.ndarray) -> np.ndarray:
         """The fall in angle along each line."""
@@ -42,12 +45,16 @@ class Wiring:
 
     def factorize(self, closed: np.ndarray) -> Angles:
         """Solve B angles = injections, with a reference in each island of the closed grid."""
-        from scipy.sparse import csc_array, linalg  # only now, as it makes Pyomo slow to load
-
-        i, j, b = self.start, self.end, self.susceptance * closed
+        i, j, b, size = self.start, self.end, self.susceptance * closed, len(self.position)
         references = [island[0] for island in self.islands]
         entries = np.r_[b, b, -b, -b, np.full(len(references), abs(b).max(initial=1))]
-        B = csc_array((entries, (np.r_[i, j, i, j, references], np.r_[i, j, j, i, references])))
+        rows, columns = np.r_[i, j, i, j, references], np.r_[i, j, j, i, references]
+        if next(self._factorized) < settings.DENSE_TIMES and size <= settings.DENSE_BUSES:
+            B = np.bincount(size * rows + columns, entries, size**2).reshape(size, size)
+            return np.linalg.inv(B).dot
+        from scipy.sparse import csc_array, linalg  # only now, as it is slow to load
+
+        B = csc_array((entries, (rows, columns)))
         return linalg.splu(B, "MMD_AT_PLUS_A", diag_pivot_thresh=0.01, relax=1, panel_size=1).solve
 
 

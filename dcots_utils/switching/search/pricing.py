@@ -45,7 +45,7 @@ class Priced:
         """False if injections do not determine them, as when the reactances of a cycle cancel."""
         try:
             return callable(self.angles)
-        except RuntimeError:
+        except (RuntimeError, np.linalg.LinAlgError):
             return False
 
     @cached_property
