@@ -21,10 +21,9 @@ from dcots_utils.polyhedra.inequality import latex_name
 
 __all__ = ["FAMILY_COLORS", "compare_polytopes", "draw_bound", "draw_pairings", "draw_polytope"]
 
+_HUES = "orange", "sky", "green", "purple"
 #: The colour of each family, the same in every figure.
-FAMILY_COLORS = dict(
-    zip(FAMILIES, [COLORS[name] for name in ("orange", "sky", "green", "purple")], strict=True)
-)
+FAMILY_COLORS = {family: COLORS[hue] for family, hue in zip(FAMILIES, _HUES, strict=True)}
 
 
 def draw_polytope(
@@ -97,9 +96,8 @@ def compare_polytopes(
     marker = {"size": 3.5, "color": COLORS["ink"]}
     scene.add_scatter3d(**_xyz(dots), mode="markers", marker=marker, showlegend=False)
     axes = zip("xyz", map(_plotly_text, polytope.variables), strict=True)
-    scene.update_scenes(
-        {f"{axis}axis": {"title": name.replace("delta", "δ"), "nticks": 5} for axis, name in axes}
-    )
+    for axis, name in axes:
+        scene.update_scenes({f"{axis}axis": {"title": name.replace("delta", "δ"), "nticks": 5}})
     camera = {"eye": {"x": 2.0, "y": 1.05, "z": 0.35}, "center": {"z": -0.15}}
     scene.update_scenes(aspectmode="cube", camera=camera).update_layout(height=380)
     scene.update_layout(margin=dict.fromkeys("lrtb", 0), legend={"orientation": "h", "y": 1})

@@ -60,9 +60,8 @@ def conic_combination(vectors: Sequence[Vector], target: Vector) -> dict[int, Fr
         # Any gain will do, and a steep one is quickest. After a stall, Bland's rule stops cycling.
         j = min(gains) if stalled else max(gains, key=lambda j: 1000 * gains[j] // lengths[j])
         column = [dot(row, vectors[j]) for row in rows]
-        step, _, i = min(
-            (Fraction(dot(rows[i], target), x), basis[i], i) for i, x in enumerate(column) if x > 0
-        )
+        positive = [(i, x) for i, x in enumerate(column) if x > 0]
+        step, _, i = min((Fraction(dot(rows[i], target), x), basis[i], i) for i, x in positive)
         pivot, basis[i], stalled = rows[i], j, step == 0
         rows = [cancel(row, x, pivot, column[i]) for row, x in zip(rows, column, strict=True)]
         rows[i], prices = pivot, cancel(prices, gains[j], pivot, column[i])

@@ -108,9 +108,8 @@ class PathPair:
         """The largest angle difference that X allows at the 0/1 line statuses y."""
         expected = f"expected {len(self.variables) - 1} statuses, each 0 or 1"
         y = listed(y, expected)
-        if len(y) != len(self.variables) - 1 or any(
-            isinstance(x, Iterable) or x not in (0, 1) for x in y
-        ):
+        not_binary = any(isinstance(x, Iterable) or x not in (0, 1) for x in y)
+        if len(y) != len(self.variables) - 1 or not_binary:
             raise ValueError(f"{expected}, got {y}")
         if all(y[: len(self.short)]):
             return self.short_weight
