@@ -4,6 +4,7 @@ import math
 import sys
 from functools import partial
 from itertools import combinations
+from types import SimpleNamespace
 
 import networkx as nx
 import numpy as np
@@ -19,11 +20,12 @@ from dcots_utils.switching import (
     TopologyLP,
     descend,
     grow_region,
+    region_bound,
     solve_region,
 )
 from dcots_utils.switching.models import incumbent
 from dcots_utils.switching.models.incumbent import Incumbent
-from dcots_utils.switching.search import auto, progress, proof, screening
+from dcots_utils.switching.search import auto, big_ms, progress, proof, screening
 from dcots_utils.switching.search import settings as tuning
 from dcots_utils.switching.search.tolls import island_test
 
@@ -191,6 +193,16 @@ def test_no_solve_runs_without_a_clock(method, make, options, monkeypatch):
     monkeypatch.setattr(Program, "_run", watched)
     solve_ots(make(), method, time_limit=1.5, solver="highs", **options)
     assert len(limits) > 3 and max(limits) <= 2
+
+
+def test_a_region_with_no_time_left_seeks_no_longest_path(monkeypatch):
+    sought, net = [], load_case("case5_pjm")
+    rule = SimpleNamespace(line=lambda e: sought.append(e) or math.inf)
+    monkeypatch.setattr(big_ms, "longest_path_bound", lambda _: rule)
+    region_bound(net, [2, 3, 6], clock=Clock(0))
+    assert not sought
+    region_bound(net, [2, 3, 6], clock=Clock(60))
+    assert sought == [2, 3, 6]
 
 
 def test_with_no_time_to_price_a_start_nothing_dearer_is_returned(monkeypatch):

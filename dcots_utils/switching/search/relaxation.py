@@ -33,6 +33,7 @@ def region_model(
     region: Iterable[int],
     max_open: int | None = None,
     switchable: Iterable[int] | None = None,
+    clock: Clock | None = None,  # for the slower big-M rules
 ) -> pyo.ConcreteModel:
     """A relaxation of `ots_model`: outside the region, a line that could
     be opened has no switch and no Ohm's law, only its flow limits.
@@ -46,7 +47,7 @@ def region_model(
     model, free = dispatch_model(net), net.switchable_ids(switchable)
     region = net.line_ids(region) & free
     model.kept = kept_grid(net, relaxed=free - region)
-    big_m = tightest_big_ms(model.kept, max_open, region)
+    big_m = tightest_big_ms(model.kept, max_open, region, clock)
 
     for e in free - region:
         model.flow[e].bounds = relaxed_flow_limits(net, e)
@@ -129,7 +130,7 @@ def region_bound(
     >>> [round(region_bound(net, lines).bound) for lines in ([], net.lines)]
     [14810, 14991]
     """
-    model = region_model(net, region, max_open, switchable)
+    model = region_model(net, region, max_open, switchable, clock)
     lean = sum(y.lb == 0 for y in model.closed.values()) <= settings.LEAN_LINES
     if not lean:
         add_cycle_rows(model, model.kept)
