@@ -205,6 +205,11 @@ def test_a_region_with_no_time_left_seeks_no_longest_path(monkeypatch):
     assert sought == [2, 3, 6]
 
 
+def test_a_region_refuses_seconds_where_a_clock_is_due():
+    with pytest.raises(ValueError, match=r"clock must be a Clock\(seconds\)"):
+        region_bound(load_case("case5_pjm"), [2, 3, 6], clock=5)
+
+
 def test_with_no_time_to_price_a_start_nothing_dearer_is_returned(monkeypatch):
     def too_slow(lp, opened, clock, accuracy):
         while opened and clock.remaining:

@@ -26,6 +26,8 @@ def tightest_big_ms(
     0.4
     """
     check_network(net)
+    if not isinstance(clock, Clock | None):
+        raise ValueError(f"clock must be a Clock(seconds), not {clock!r:.60}")
     free, clock = net.switchable_ids(switchable), clock or Clock()
     rules = [fixed_path_bound(net, free)]
     if max_open is not None and max_open <= settings.FEW_OPEN:
