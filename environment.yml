@@ -15,6 +15,7 @@ dependencies:
   - plotly>=6.1
   - pyomo>=6.10
   - scipy>=1.11
+  - threadpoolctl>=3.5
   - tqdm>=4.60
   - pip
   - pip:

@@ -24,7 +24,7 @@ def islands(net, opened):
 @pytest.mark.parametrize("seed", range(60))
 def test_each_switch_on_a_random_path_is_priced_rightly(seed, monkeypatch):
     monkeypatch.setattr(settings, "NEW_ROWS", 1)
-    monkeypatch.setattr(settings, "DENSE_TIMES", seed % 4)  # both ways of factorizing
+    monkeypatch.setattr(settings, "DENSE_BUSES", 100 * (seed % 2))  # both ways of factorizing
     net, rng = random_grid(seed), np.random.default_rng(seed)
     pricer = Pricer(net, Clock())
     here = pricer.price(frozenset())
@@ -91,9 +91,9 @@ def test_a_descent_ends_where_no_promising_switch_helps():
     assert min(lp.cost(opened ^ {e}) for e in promising) > margins.cost * (1 - 2e-6)
 
 
-@pytest.mark.parametrize("dense_times", [0, 100])
-def test_grids_without_factors_or_without_lines(dense_times, monkeypatch):
-    monkeypatch.setattr(settings, "DENSE_TIMES", dense_times)
+@pytest.mark.parametrize("dense_buses", [0, 100])
+def test_grids_without_factors_or_without_lines(dense_buses, monkeypatch):
+    monkeypatch.setattr(settings, "DENSE_BUSES", dense_buses)
     triangle = load_case("triangle")
     short = load_case("case5_pjm").with_line(4, reactance=0)
     assert solve_opf(short, descend(TopologyLP(short))).cost < solve_opf(short).cost - 1
@@ -137,10 +137,32 @@ def test_overloads_lead_the_walk_to_a_topology_that_serves_the_load():
     assert best.cost == pytest.approx(reference_cost(net, best.opened))
 
 
-def test_a_short_search_does_not_wait_for_scipy_to_load():
+def test_a_small_grid_does_not_wait_for_scipy_to_load():
     code = "import sys, dcots_utils as d; d.solve_ots(d.load_case('case118_ieee'), solver='highs')"
     code += "; print('scipy' in sys.modules)"
     assert subprocess.check_output([sys.executable, "-c", code], text=True) == "False\n"
+
+
+COUNT_THREADS = """
+from dcots_utils import *
+from dcots_utils.switching import TopologyLP, descend
+from dcots_utils.switching.search import pricing, settings
+from threadpoolctl import threadpool_info
+
+def threads():
+    return {pool["num_threads"] for pool in threadpool_info() if pool["user_api"] == "blas"}
+
+usual, during, switch = threads(), set(), pricing.Pricer.switch
+pricing.Pricer.switch = lambda *given, **named: during.update(threads()) or switch(*given, **named)
+net, settings.DENSE_BUSES = load_case("case5_pjm"), 0  # SciPy then arrives late, with its own BLAS
+"""
+
+
+@pytest.mark.parametrize("call", ["solve_ots(net)", "descend(TopologyLP(net))"])
+def test_a_descent_holds_blas_to_one_thread_and_lets_go(call, monkeypatch):
+    monkeypatch.setenv("OPENBLAS_NUM_THREADS", "2")
+    code = f"{COUNT_THREADS}{call}; print(max(during, default=1), threads() == usual)"
+    assert subprocess.check_output([sys.executable, "-c", code], text=True) == "1 True\n"
 
 
 def test_a_few_switchable_lines_are_proved_even_so(monkeypatch):

@@ -179,6 +179,7 @@ def stranded_trader():
     ("make", "options"),
     [
         (partial(load_case, "case57_ieee__api"), {}),
+        (partial(load_case, "case57_ieee__api"), {"max_open": 2}),
         (partial(load_case, "case57_ieee__api"), {"max_open": 2, "start": [7]}),
         (stranded_trader, {"gap": 0}),
     ],
@@ -205,9 +206,20 @@ def test_a_region_with_no_time_left_seeks_no_longest_path(monkeypatch):
     assert sought == [2, 3, 6]
 
 
-def test_a_region_refuses_seconds_where_a_clock_is_due():
+@pytest.mark.parametrize(
+    "call",
+    [
+        lambda net, clock: region_bound(net, [2, 3, 6], clock=clock),
+        lambda net, clock: solve_region(net, [], [2, 3, 6], clock=clock),
+        lambda net, clock: descend(TopologyLP(net), clock=clock),
+        lambda net, clock: big_ms.tightest_big_ms(net, clock=clock),
+        lambda net, clock: TopologyLP(net).transport_bound(clock=clock),
+    ],
+)
+@pytest.mark.parametrize("seconds", [0, 5])
+def test_seconds_are_refused_where_a_clock_is_due(call, seconds):
     with pytest.raises(ValueError, match=r"clock must be a Clock\(seconds\)"):
-        region_bound(load_case("case5_pjm"), [2, 3, 6], clock=5)
+        call(load_case("case5_pjm"), seconds)
 
 
 def test_with_no_time_to_price_a_start_nothing_dearer_is_returned(monkeypatch):

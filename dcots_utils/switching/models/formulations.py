@@ -69,20 +69,20 @@ def ots_model(
     (1500, 0)
     """
     model, free = dispatch_model(net), net.switchable_ids(switchable)
-    return with_switches(model, narrowed(net), big_m, max_open, free)
+    add_switches(model, narrowed(net), free, big_m, max_open)
+    return model
 
 
-def with_switches(
-    model: pyo.ConcreteModel, net: Network, big_m: BigMs, max_open: int | None, free: frozenset[int]
-) -> pyo.ConcreteModel:
-    """A `dispatch_model`, given a status for each line of `net`, and the rows that depend on it."""
+def add_switches(
+    model: pyo.ConcreteModel, net: Network, free: frozenset[int], big_m: BigMs, max_open: int | None
+) -> None:
+    """A status y for each line of `net`, held at 1 unless it is `free`, and the rows with y."""
     bounds = {e: (e not in free, 1) for e in net.lines}
     model.closed = pyo.Var(list(net.lines), within=pyo.Binary, bounds=bounds)
     add_switched_flow_limits(model, net)
     add_switched_ohm(model, net, _per_line(net, big_m, free))
     if max_open is not None:
         add_budget(model, max_open)
-    return model
 
 
 def dispatch_model(net: Network) -> pyo.ConcreteModel:
@@ -181,7 +181,7 @@ def add_switched_ohm(model: pyo.ConcreteModel, net: Network, big_m: Mapping[int,
 def add_budget(model: pyo.ConcreteModel, max_open: int) -> None:
     """The sum of (1 - y) <= K."""
     max_open = whole_number(max_open, "max_open")
-    if len(model.lines):
+    if len(model.closed):
         model.budget = pyo.Constraint(expr=sum(1 - y for y in model.closed.values()) <= max_open)
 
 

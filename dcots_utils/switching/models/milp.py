@@ -9,7 +9,7 @@ import pyomo.environ as pyo
 
 from dcots_utils.grid import CaseError, Network
 from dcots_utils.grid.network import check_network
-from dcots_utils.switching.models.formulations import narrowed
+from dcots_utils.switching.models.formulations import BigMs, add_switches, dispatch_model, narrowed
 from dcots_utils.switching.models.incumbent import Incumbent
 from dcots_utils.switching.models.opf import TopologyLP, bound_of
 from dcots_utils.switching.models.result import Result
@@ -60,6 +60,14 @@ def searching(
     best.lp.net = narrowed(net, best.cost)  # once, since `ots_model` would need an LP each time
     with clock.stopping_on_interrupt():
         yield best
+
+
+def whole_program(
+    best: Incumbent, free: frozenset[int], big_m: BigMs, max_open: int | None
+) -> Program:
+    """The `ots_model` of a search, whose grid has been narrowed already."""
+    add_switches(model := dispatch_model(best.lp.net), best.lp.net, free, big_m, max_open)
+    return Program(model, best.lp.solver)
 
 
 def check_same_grid(net: Network, model: Any) -> None:

@@ -8,6 +8,7 @@ from dcots_utils.grid import Network
 from dcots_utils.grid.weights import blocks
 from dcots_utils.switching.models.incumbent import Incumbent
 from dcots_utils.switching.search import settings
+from dcots_utils.switching.search.flows import one_thread
 from dcots_utils.switching.search.local_search import can_idle
 from dcots_utils.switching.search.proof import Proof
 from dcots_utils.switching.search.screening import screen
@@ -54,13 +55,14 @@ def search(
         return
     walk, proof = Walk(best, max_open, free, seed), Proof(best, max_open, free, seed)
     walk.start_from(frozenset(start))
-    walk.step(len(free))
-    if max_open is not None and not best.done:
-        screen(best, max_open, free)
-    if len(net.lines) - len(bridges) <= settings.SMALL and not best.done:
-        proof.solve_whole_grid(best.working_time())
-    else:
-        _take_turns(best, walk, proof, len(free), setup)
+    with one_thread(net):
+        walk.step(len(free))
+        if max_open is not None and not best.done:
+            screen(best, max_open, free)
+        if len(net.lines) - len(bridges) <= settings.SMALL and not best.done:
+            proof.solve_whole_grid(best.working_time())
+        else:
+            _take_turns(best, walk, proof, len(free), setup)
 
 
 def _take_turns(best: Incumbent, walk: Walk, proof: Proof, lines: int, setup: float) -> None:

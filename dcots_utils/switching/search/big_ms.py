@@ -8,7 +8,7 @@ import networkx as nx
 from dcots_utils.grid import CaseError, Network, budget_bound, fixed_path_bound, longest_path_bound
 from dcots_utils.grid.network import check_network
 from dcots_utils.switching.search import settings
-from dcots_utils.switching.solvers.outcome import Clock
+from dcots_utils.switching.solvers.outcome import Clock, clock_of
 
 
 def tightest_big_ms(
@@ -26,9 +26,7 @@ def tightest_big_ms(
     0.4
     """
     check_network(net)
-    if not isinstance(clock, Clock | None):
-        raise ValueError(f"clock must be a Clock(seconds), not {clock!r:.60}")
-    free, clock = net.switchable_ids(switchable), clock or Clock()
+    free, clock = net.switchable_ids(switchable), clock_of(clock)
     rules = [fixed_path_bound(net, free)]
     if max_open is not None and max_open <= settings.FEW_OPEN:
         rules.append(budget_bound(net, max_open, free))

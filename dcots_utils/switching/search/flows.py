@@ -1,10 +1,11 @@
 """Ohm's law on a large grid: one factorization, corrected for one switched line."""
 
 from collections.abc import Callable
-from itertools import count
+from importlib import import_module
 
 import networkx as nx
 import numpy as np
+from threadpoolctl import threadpool_limits
 
 from dcots_utils.grid import Network
 from dcots_utils.switching.search import settings
@@ -25,7 +26,6 @@ class Wiring:
         self.low, self.high = np.reshape([net.flow_limits(e) for e in net.lines], (-1, 2)).T
         islands = nx.connected_components(net.graph())
         self.islands = [[self.position[bus] for bus in island] for island in islands]
-        self._factorized = count()
 
     def drops(self, angles: np.ndarray) -> np.ndarray:
         """The fall in angle along each line."""
@@ -49,13 +49,20 @@ class Wiring:
         references = [island[0] for island in self.islands]
         entries = np.r_[b, b, -b, -b, np.full(len(references), abs(b).max(initial=1))]
         rows, columns = np.r_[i, j, i, j, references], np.r_[i, j, j, i, references]
-        if next(self._factorized) < settings.DENSE_TIMES and size <= settings.DENSE_BUSES:
+        if size <= settings.DENSE_BUSES:
             B = np.bincount(size * rows + columns, entries, size**2).reshape(size, size)
             return np.linalg.inv(B).dot
         from scipy.sparse import csc_array, linalg  # only now, as it is slow to load
 
         B = csc_array((entries, (rows, columns)))
         return linalg.splu(B, "MMD_AT_PLUS_A", diag_pivot_thresh=0.01, relax=1, panel_size=1).solve
+
+
+def one_thread(net: Network) -> threadpool_limits:
+    """For a block of many small solves, which BLAS's threads make crawl on a busy machine."""
+    if len(net.buses) > settings.DENSE_BUSES:
+        import_module("scipy.sparse.linalg")  # first, since it brings a BLAS of its own
+    return threadpool_limits(1, "blas")
 
 
 def with_transfer(angles: Angles, transfer: np.ndarray, factor: float) -> Angles:

@@ -12,8 +12,9 @@ from dcots_utils.switching.models.costs import linear_costs, total_load
 from dcots_utils.switching.models.incumbent import cheaper
 from dcots_utils.switching.models.opf import TopologyLP
 from dcots_utils.switching.search import settings
+from dcots_utils.switching.search.flows import one_thread
 from dcots_utils.switching.search.pricing import Priced, Pricer, reserve_price
-from dcots_utils.switching.solvers.outcome import Clock
+from dcots_utils.switching.solvers.outcome import Clock, clock_of
 
 
 def descend(
@@ -35,16 +36,17 @@ def descend(
     """
     check_lp(lp)
     start, free = lp.net.line_ids(open_lines), lp.net.switchable_ids(switchable)
-    held, clock = start - free, clock or Clock()
+    held, clock = start - free, clock_of(clock)
     budget = None if max_open is None else whole_number(max_open, "max_open") - len(held)
     seconds = settings.DESCENT_TIME * clock.remaining
     pricer = Pricer(lp.net.without_lines(held), clock.share(seconds))
     if (cost := lp.cost(start, clock)) == math.inf or not (here := pricer.price(start - held)):
         return start
-    for there in Descent.on(pricer, free, budget).run(here):
-        here = there
-        if not pricer.clock.remaining:
-            break
+    with one_thread(lp.net):
+        for there in Descent.on(pricer, free, budget).run(here):
+            here = there
+            if not pricer.clock.remaining:
+                break
     found = held | pricer.open_lines(here)
     return found if cheaper(lp.cost(found, clock), cost) else start
 

@@ -5,12 +5,10 @@ from collections.abc import Iterable
 from dcots_utils.grid import CaseError, Network
 from dcots_utils.grid.errors import whole_number
 from dcots_utils.grid.network import check_network
-from dcots_utils.switching.models.formulations import dispatch_model, with_switches
-from dcots_utils.switching.models.milp import branch_and_bound, searching
+from dcots_utils.switching.models.milp import branch_and_bound, searching, whole_program
 from dcots_utils.switching.models.result import Result
 from dcots_utils.switching.search.auto import search
 from dcots_utils.switching.search.progress import showing_progress
-from dcots_utils.switching.solvers.program import Program
 
 
 def solve_ots(
@@ -56,7 +54,7 @@ def solve_ots(
         Whether a run of over five seconds shows its cost and bound as it goes.
     start
         The open lines of a known topology, or an earlier result. The search goes on from there,
-        and returns nothing dearer. It is priced first; without time for that, nothing is returned.
+        and returns nothing dearer. If there is no time to price it, the status is "unknown".
 
     Examples
     --------
@@ -79,6 +77,6 @@ def solve_ots(
         if method == "auto":
             search(best, budget, free, seed, opened)
         elif best.clock.remaining:
-            model = with_switches(dispatch_model(best.lp.net), best.lp.net, None, budget, free)
-            branch_and_bound(best, Program(model, solver), best.clock, seed, warm=bool(opened))
+            program = whole_program(best, free, None, budget)
+            branch_and_bound(best, program, best.clock, seed, warm=bool(opened))
         return best.result()

@@ -108,9 +108,9 @@ class Pricer:
     def _afresh(self, here: Priced, line: int, cutoff: float) -> Priced | None:
         """`switch` for a bridge, or a line so nearly one that an update would lose its digits."""
         opened = self.open_lines(here) ^ {int(self.ids[line])}
-        islands = nx.number_connected_components(self.net.graph(opened))
-        found = self.price(opened) if islands == len(self.wiring.islands) else None
-        return found if found and found.cost < cutoff and found.elastic <= here.elastic else None
+        if not (found := self.price(opened)) or self.open_lines(found) != opened:  # an island
+            return None
+        return found if found.cost < cutoff and found.elastic <= here.elastic else None
 
     def _solve(self, guess: Priced, angles: Angles, cutoff: float = math.inf) -> Priced | None:
         """Solve with the watched lines' limits, and watch the most overloaded, until none is."""

@@ -3,9 +3,8 @@
 import math
 from functools import cached_property
 
-from dcots_utils.switching.models.formulations import dispatch_model, with_switches
 from dcots_utils.switching.models.incumbent import Incumbent
-from dcots_utils.switching.models.milp import branch_and_bound
+from dcots_utils.switching.models.milp import branch_and_bound, whole_program
 from dcots_utils.switching.models.opf import TopologyLP
 from dcots_utils.switching.search import settings
 from dcots_utils.switching.search.big_ms import tightest_big_ms
@@ -136,5 +135,4 @@ class Proof:
     def _whole(self) -> Program:
         net, clock = self._best.lp.net, self._best.working_time(settings.BIG_M_TIME)
         big_m = tightest_big_ms(net, self._max_open, self._free, clock)
-        model = with_switches(dispatch_model(net), net, big_m, self._max_open, self._free)
-        return Program(model, self._best.lp.solver)
+        return whole_program(self._best, self._free, big_m, self._max_open)

@@ -8,7 +8,7 @@ from dcots_utils.grid.network import check_network
 from dcots_utils.switching.models.formulations import ots_model
 from dcots_utils.switching.models.milp import open_lines_of, warm_start
 from dcots_utils.switching.search import settings
-from dcots_utils.switching.solvers.outcome import Clock
+from dcots_utils.switching.solvers.outcome import Clock, clock_of
 from dcots_utils.switching.solvers.program import Program
 
 
@@ -33,7 +33,7 @@ def solve_region(
     frozenset({3})
     """
     check_network(net)
-    opened, free, clock = net.line_ids(open_lines), net.line_ids(region), clock or Clock()
+    opened, free, clock = net.line_ids(open_lines), net.line_ids(region), clock_of(clock)
     held_open = opened - free
     rest = net.without_lines(held_open)
     budget = None if max_open is None else whole_number(max_open, "max_open") - len(held_open)

@@ -12,19 +12,14 @@ from dcots_utils.grid.cycles import lightest_cycles
 from dcots_utils.grid.errors import whole_number
 from dcots_utils.grid.weights import UNLIMITED, finite_flow_limits, relaxed_flow_limits
 from dcots_utils.switching.cuts.inequalities import CycleCut
-from dcots_utils.switching.models.formulations import (
-    add_budget,
-    add_reference,
-    dispatch_model,
-    with_switches,
-)
+from dcots_utils.switching.models.formulations import add_reference, add_switches, dispatch_model
 from dcots_utils.switching.models.incumbent import cheaper
 from dcots_utils.switching.models.milp import bound_of, open_lines_of, warm_start
 from dcots_utils.switching.models.opf import TopologyLP
 from dcots_utils.switching.search import settings
 from dcots_utils.switching.search.big_ms import tightest_big_ms
 from dcots_utils.switching.search.local_search import check_lp
-from dcots_utils.switching.solvers.outcome import Clock, Outcome
+from dcots_utils.switching.solvers.outcome import Clock, Outcome, clock_of
 from dcots_utils.switching.solvers.program import Program
 
 
@@ -51,11 +46,9 @@ def region_model(
 
     for e in free - region:
         model.flow[e].bounds = relaxed_flow_limits(net, e)
-    with_switches(model, model.kept, big_m, None, region)
+    add_switches(model, model.kept, region, big_m, max_open)
     model.del_component(model.reference)
     add_reference(model, model.kept)  # one for each connected piece
-    if max_open is not None and region:
-        add_budget(model, max_open)
     return model
 
 
@@ -134,7 +127,7 @@ def region_bound(
     lean = sum(y.lb == 0 for y in model.closed.values()) <= settings.LEAN_LINES
     if not lean:
         add_cycle_rows(model, model.kept)
-    program, clock = Program(model, solver), clock or Clock()
+    program, clock = Program(model, solver), clock_of(clock)
     start = warm_start(program, net.line_ids(known), clock)
     outcome = program.solve(
         clock, gap=gap, seed=seed, start=start, cutoff=cutoff, max_nodes=max_nodes, lean=lean

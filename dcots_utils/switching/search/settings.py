@@ -5,8 +5,7 @@ the turns of a run do not depend on the machine, unless its time runs short.
 """
 
 # Pricing a switch
-# A short search on a small grid inverts with NumPy, and saves the second that SciPy takes to load.
-DENSE_BUSES, DENSE_TIMES = 200, 150  # a long one does not: NumPy's threads slow a busy machine
+DENSE_BUSES = 170  # up to here NumPy inverts as fast as SciPy, which takes a second to load
 NEW_ROWS = 10  # limits added in one round, at least; the other overloads often go with these
 MORE_ROWS = 0.25  # and this share of those watched already, or a congested grid takes many rounds
 NEW_SHARES = 1_500_000  # lines times buses in one step: all at once take seconds on a huge grid

@@ -119,6 +119,13 @@ class Clock:
                 raise held[0] from None
 
 
+def clock_of(clock: Clock | None) -> Clock:
+    """The caller's clock, or one with no limit."""
+    if not isinstance(clock, Clock | None):
+        raise ValueError(f"clock must be a Clock(seconds), not {clock!r:.60}")
+    return clock or Clock()
+
+
 def run_stoppably(run: Callable[[], None], stop: Callable[[], None], clock: Clock) -> None:
     """Give a solver a thread of its own, which leaves this one free to hear an interrupt."""
     with ThreadPoolExecutor(1) as pool:

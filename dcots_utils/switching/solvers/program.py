@@ -15,7 +15,7 @@ import numpy as np
 import pyomo.environ as pyo
 
 from dcots_utils.switching.solvers import glpk, highs
-from dcots_utils.switching.solvers.outcome import Clock, Outcome
+from dcots_utils.switching.solvers.outcome import Clock, Outcome, clock_of
 from dcots_utils.switching.solvers.problem import Problem, Request, Separate
 from dcots_utils.switching.solvers.reading import Reading
 from dcots_utils.switching.solvers.tangents import Tangents
@@ -180,14 +180,14 @@ class Program:
             For an LP with quadratic costs, the relative gap at which to stop adding tangents.
         """
         check_gap(gap)
-        if not isinstance(clock, Clock | None) or not isinstance(start, Outcome | None):
-            raise ValueError("clock must be a Clock(seconds), and start an Outcome of this program")
+        if not isinstance(start, Outcome | None):
+            raise ValueError(f"start must be an Outcome of this program, not {start!r:.60}")
         if cutoff is not None and not (isinstance(cutoff, float | Real) and cutoff == cutoff):
             raise ValueError(f"cutoff must be a number or None, not {cutoff!r}")
         if separate is not None and (self.solver != "scip" or relax):
             raise ValueError('cuts inside the tree need solver="scip", and no relax')
         request = Request(
-            clock or Clock(),
+            clock_of(clock),
             float(gap),
             _whole(seed, "seed") % 2**31,
             start,
