@@ -58,7 +58,7 @@ class Walk:
         if not (here := self._pricer.price(opened)):
             return
         descent = self._rules.holding(core, np.zeros(len(core)))
-        here = yield from self._settle(here, descent, patience=None)
+        here = first = yield from self._settle(here, descent, patience=None)
         stale, lowest = 0, here.cost
         while True:
             # Trust the core in turn wholly, in its openings alone, and not at all.
@@ -75,6 +75,8 @@ class Walk:
                 here, descent = there, attempt
             stale = 0 if _gains(here.cost, lowest) else stale + 1
             lowest = min(lowest, here.cost)
+            if stale > settings.RESTART and core.any():
+                here, stale, lowest = first, 0, first.cost
 
     def _kick(self, here: Priced, rules: Descent, most: int) -> Priced:
         """Close some open lines, or open a promising line whatever it costs."""
