@@ -77,14 +77,11 @@ class Proof:
             return self._free
         if self._cut_short:
             return self.region
-        # If the walk has completed the last solution, its duals show what still stands in the way.
-        completed = self.region and self._best.opened & self.region == self._opened
-        opened = self._best.opened if completed else self._opened
-        duals = self._lp.solve(opened, self._limits()[0])  # `grow_region` then finds it solved
+        duals = self._lp.solve(self._opened, self._limits()[0])  # `grow_region` then finds it solved
         if duals.error:
             self.region = self._free
         elif duals.status in ("optimal", "infeasible"):
-            grown = grow_region(self._lp, self.region, opened, self._free)
+            grown = grow_region(self._lp, self.region, self._opened, self._free)
             self.region = self._free if grown == self.region else grown
         return self.region
 
