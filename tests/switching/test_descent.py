@@ -127,6 +127,19 @@ def test_kicks_get_past_the_dead_end_of_a_descent(budget):
     assert best.cost < stuck - 1 and 70 not in best.opened and len(best.opened) <= (budget or 99)
 
 
+@pytest.mark.parametrize("core", [frozenset(), frozenset({1})])
+def test_only_a_walk_from_a_suggestion_begins_again(core, monkeypatch):
+    stops, kick = [], Walk._kick
+    monkeypatch.setattr(Walk, "_kick", lambda *given: stops.append(given[1]) or kick(*given))
+    monkeypatch.setattr(settings, "RESTART", 3)
+    net = load_case("case57_ieee__api")
+    walk = Walk(Incumbent(TopologyLP(net), Clock(), 0), None, frozenset(net.lines), seed=0)
+    walk.start_from(frozenset(), core)
+    walk.step(600)
+    at_start = [stop is stops[0] for stop in stops]
+    assert any(at_start[at_start.index(False) :]) == bool(core)
+
+
 def test_overloads_lead_the_walk_to_a_topology_that_serves_the_load():
     net = load_case("case118_ieee__api").scale_load(1.02)
     best = Incumbent(TopologyLP(net), Clock(), 0)
