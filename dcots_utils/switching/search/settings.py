@@ -20,7 +20,7 @@ PATIENCE = 8  # failures in a row after a kick; most kicks lead nowhere, so leav
 MEMORY = 0.5  # the share of its failures that a line keeps after a kick, which changes the grid
 KICK, STALE = 3, 10  # a kick closes up to 3 lines, and one more for each 10 that brought nothing
 NOISE = 2  # after those 10, each line gets up to 2 random failures, as a score can be far too low
-RESTART = 60  # after so many, a walk from a suggestion begins again: one in three falls in a trap
+RESTART = 60  # idle kicks; a walk from a suggestion then begins again, as it may be in a deep trap
 OPENING_KICKS = 0.5  # the share that open a line; closing alone finds no pair that helps together
 TOLERATED = 0.005  # the share of the saving that the walk may give up, to cross a ridge
 
