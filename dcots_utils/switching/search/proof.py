@@ -77,7 +77,7 @@ class Proof:
             return self._free
         if self._cut_short:
             return self.region
-        duals = self._lp.solve(self._opened, self._limits()[0])  # `grow_region` then finds it solved
+        duals = self._lp.solve(self._opened, self._limits()[0])  # `grow_region` reuses this solve
         if duals.error:
             self.region = self._free
         elif duals.status in ("optimal", "infeasible"):
