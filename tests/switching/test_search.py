@@ -2,6 +2,7 @@
 
 import math
 import sys
+import time
 from functools import partial
 from itertools import combinations
 from types import SimpleNamespace
@@ -157,6 +158,25 @@ def test_the_choice_of_the_next_step(changes, step):
     assert auto.next_step(usual._replace(**changes)) == step
 
 
+@pytest.mark.parametrize("method", ["__init__", "_run"], ids=["import", "licence"])
+@pytest.mark.parametrize(("slow_calls", "fits"), [(1, True), (2, False)], ids=["solver", "grid"])
+def test_a_slow_grid_rules_out_a_proof_but_a_solver_that_is_slow_to_load_does_not(
+    method, slow_calls, fits, monkeypatch
+):
+    usual, now, calls, standings = getattr(Program, method), time.perf_counter, [], []
+    monkeypatch.setattr(Program, method, lambda *given: calls.append(1) or usual(*given))
+    monkeypatch.setattr(time, "perf_counter", lambda: now() + 1000 * min(len(calls), slow_calls))
+
+    def stop(standing):
+        standings.append(standing)
+        raise InterruptedError
+
+    monkeypatch.setattr(auto, "next_step", stop)
+    with pytest.raises(InterruptedError):
+        solve_ots(load_case("case57_ieee__api"), time_limit=10_000, solver="highs")
+    assert standings[0].proof_fits == fits
+
+
 def test_the_walk_completes_what_the_proof_suggests(monkeypatch):
     """With no kicks, only a suggestion can lead the walk out of its first dead end."""
     monkeypatch.setattr(auto.Walk, "_kick", lambda _, here, *__: here)
@@ -223,7 +243,7 @@ def test_seconds_are_refused_where_a_clock_is_due(call, seconds):
 
 
 def test_with_no_time_to_price_a_start_nothing_dearer_is_returned(monkeypatch):
-    def too_slow(lp, opened, clock, accuracy):
+    def too_slow(lp, opened, clock, accuracy=None):
         while opened and clock.remaining:
             continue
         return Outcome("unknown") if opened else solve(lp, opened, clock, accuracy)

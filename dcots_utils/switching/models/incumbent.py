@@ -35,6 +35,7 @@ class Incumbent:
         lp.accuracy = min(gap / 5, lp.accuracy)
         self.net, self.opened = lp.net, frozenset[int]()
         self.false_bounds = 0
+        self.setup_seconds = 0.0  # to build the LP and price the first topologies
         self.excluded = math.inf  # no topology that a model has been told to skip costs less
         self._floor = math.inf  # nor does any that has been priced
         self.cost, self.bound, self.nodes = math.inf, -math.inf, 0

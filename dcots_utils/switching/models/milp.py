@@ -56,8 +56,11 @@ def searching(
     """Start the clock and an `Incumbent`. Within the block, Ctrl-C runs the clock out."""
     check_gap(gap)
     clock = Clock(time_limit)
-    best = Incumbent(TopologyLP(net, solver), clock, gap, start)
+    # Load the solver and check its licence on one bus, or the grid would seem slow to set up.
+    TopologyLP(Network({1: 0}, [], []), solver).solve(frozenset(), clock)
+    setup, best = Clock(), Incumbent(TopologyLP(net, solver), clock, gap, start)
     best.lp.net = narrowed(net, best.cost)  # once, since `ots_model` would need an LP each time
+    best.setup_seconds = setup.elapsed
     with clock.stopping_on_interrupt():
         yield best
 

@@ -47,8 +47,7 @@ def search(
     start: Iterable[int] = (),
 ) -> None:
     """Improve `best` and its bound until they meet or time is up."""
-    net, setup = best.lp.net, best.clock.elapsed
-    bridges = _idle_bridges(net)
+    net, bridges = best.lp.net, _idle_bridges(best.lp.net)
     free = switchable - bridges if max_open != 0 else frozenset()
     best.raise_bound(best.lp.transport_bound(free, best.working_time(settings.TRANSPORT_TIME)))
     if best.done:
@@ -62,17 +61,17 @@ def search(
         if len(net.lines) - len(bridges) <= settings.SMALL and not best.done:
             proof.solve_whole_grid(best.working_time())
         else:
-            _take_turns(best, walk, proof, len(free), setup)
+            _take_turns(best, walk, proof, len(free))
 
 
-def _take_turns(best: Incumbent, walk: Walk, proof: Proof, lines: int, setup: float) -> None:
+def _take_turns(best: Incumbent, walk: Walk, proof: Proof, lines: int) -> None:
     handed_at, effort = 0, 1.0
-    setup *= settings.PROOF_SETUPS if lines > settings.SMALL else settings.SMALL_PROOF_SETUPS
+    setups = settings.PROOF_SETUPS if lines > settings.SMALL else settings.SMALL_PROOF_SETUPS
     # With no time limit, only a proof could end the search.
     while not best.done and (proof.is_possible or best.clock.remaining < math.inf):
         now = Standing(
             walk_gains=walk.idle < lines,
-            proof_fits=proof.is_possible and best.clock.remaining > setup,
+            proof_fits=proof.is_possible and best.clock.remaining > setups * best.setup_seconds,
             proof_pays=proof.pays,
             stalls=proof.stalls,
             near=best.cost - best.bound < settings.NEAR * abs(best.cost),
