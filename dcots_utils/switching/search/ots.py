@@ -42,7 +42,7 @@ def solve_ots(
         The ids of the lines that may be open; by default all.
     time_limit
         In seconds, or None for no limit. A run may add 5% and 0.1 s to price its last topology.
-        Only building a model, the first pricing, or GLPK's coarse timer can overrun by more.
+        Only loading a library, building a model, the first pricing or GLPK can overrun by more.
     gap
         The relative gap between cost and bound at which a topology counts as optimal.
     solver
